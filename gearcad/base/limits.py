@@ -1,0 +1,11 @@
+"""The sizes past which a design is refused, and the smallest feature that a solid may have."""
+
+MIN_TEETH = 3
+MAX_TEETH = 2000
+MAX_TWIST_TURNS = 20
+MAX_FACES = 60_000
+MAX_TRIANGLES = 20_000_000
+MAX_DESIGN_BYTES = 1_000_000
+
+MIN_EDGE = 0.002
+"""In mm: twice the distance at which CATIA takes two points for one."""

@@ -1,0 +1,1 @@
+"""The public immutable classes, and design files."""

@@ -1,0 +1,107 @@
+"""The writers, in one table by suffix. Each imports what it needs on use."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gearcad.base.errors import DesignError, suggestion
+from gearcad.base.files import to_json
+from gearcad.gears.design import Design
+
+if TYPE_CHECKING:
+    from gearcad.gears.gear import Gear
+    from gearcad.meshing.tessellation import Triangles
+
+
+@dataclass(frozen=True)
+class Options:
+    schema: str = "AP214"
+    timestamp: str = ""
+
+    def __post_init__(self) -> None:
+        if self.schema.upper() not in ("AP214", "AP242"):
+            raise DesignError(f"schema = {self.schema!r} is not known. Use AP214 or AP242.")
+        try:
+            datetime.fromisoformat(self.timestamp or "2000-01-01")
+        except ValueError:
+            raise DesignError(
+                f"timestamp = {self.timestamp!r} is not ISO 8601. Write it as 2030-01-31T12:00:00."
+            ) from None
+
+
+Writer = Callable[[Design, Path, Options], None]
+
+
+def format_of(suffix: str) -> Writer:
+    if suffix.lower() not in _WRITERS:
+        raise DesignError(f"format {suffix!r} is not known. {suggestion(suffix, _WRITERS)}")
+    return _WRITERS[suffix.lower()]
+
+
+def triangles_of(design: Design) -> Triangles:
+    """The triangles of all members, each in its place."""
+    from gearcad.meshing.tessellation import Triangles
+
+    placed = [design.parts[each.part]._triangles.moved(each.placement) for each in design.members]
+    return Triangles.joined(placed)
+
+
+def _only_part(design: Design, path: Path) -> Gear:
+    if len(design.parts) > 1:
+        raise DesignError(
+            f"{path.name} can hold one part only. Export one of {', '.join(design.parts)}."
+        )
+    return design.part(None)[1]
+
+
+def _step(design: Design, path: Path, options: Options) -> None:
+    from gearcad.kernel.step import write_step
+
+    solids = {name: gear._brep for name, gear in design.parts.items()}
+    write_step(path, design.members, solids, options.schema.upper(), options.timestamp)
+
+
+def _stl(design: Design, path: Path, options: Options) -> None:
+    triangles_of(design).write_stl(path)
+
+
+def _scene(design: Design, path: Path, options: Options) -> None:
+    from gearcad.meshing.scenes import write_scene
+
+    write_scene(
+        path, design.members, {name: gear._triangles for name, gear in design.parts.items()}
+    )
+
+
+def _outline(design: Design, path: Path, options: Options) -> None:
+    from gearcad.meshing.outline import write_outline
+
+    gear = _only_part(design, path)
+    write_outline(path, gear.surface, gear.tolerance)
+
+
+def _nominal(design: Design, path: Path, options: Options) -> None:
+    from gearcad.metrology.nominal import nominal_grid, write_csv
+
+    write_csv(path, nominal_grid(_only_part(design, path).surface))
+
+
+def _sheet(design: Design, path: Path, options: Options) -> None:
+    path.write_text(to_json(design.info()) + "\n", encoding="utf-8")
+
+
+_WRITERS: dict[str, Writer] = {
+    "step": _step,
+    "stp": _step,
+    "stl": _stl,
+    "3mf": _scene,
+    "glb": _scene,
+    "dxf": _outline,
+    "svg": _outline,
+    "csv": _nominal,
+    "json": _sheet,
+}

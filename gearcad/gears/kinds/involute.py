@@ -1,0 +1,186 @@
+"""Involute gears, external and internal."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from gearcad.base.errors import DesignError
+from gearcad.base.limits import MIN_EDGE
+from gearcad.base.roots import root
+from gearcad.gears.cylindrical import CylindricalGear
+from gearcad.gears.keys import Count, Length, Number
+from gearcad.gears.rack_keys import BasicRackKeys
+from gearcad.profiles import involute_gauges as gauges
+from gearcad.profiles.involute import InvoluteTooth
+from gearcad.profiles.profile import Profile
+
+_THIN_TIP_MODULES = 0.2
+_NARROWEST_TIP = 1.5 * MIN_EDGE
+_LOWEST_RING_ROLL = 0.01
+"""An involute has a cusp on its base circle, so a ring's tip stays this far up it."""
+
+
+class InvoluteGear(BasicRackKeys, CylindricalGear):
+    """A spur, helical or herringbone gear. Lengths are in mm and angles in degrees."""
+
+    kind = "involute"
+
+    profile_shift: Annotated[Number, Field(ge=-50, le=50)] = 0.0
+    tip_diameter: Length | None = None
+    span_teeth: Annotated[Count, Field(ge=1)] | None = None
+    ball_diameter: Length | None = None
+
+    @cached_property
+    def tooth(self) -> InvoluteTooth:
+        """The tooth's dimensions, once its tip and fillet are known to fit."""
+        tooth = self._stated_tooth()
+        tooth = self._ring_tip(tooth) if self.internal else tooth
+        self._check_height(tooth)
+        tooth = replace(tooth, root_radius=self._fitting_root_radius(tooth))
+        if tooth.thickness(tooth.tip_circle_radius) < _NARROWEST_TIP:
+            raise self._pointed(tooth)
+        self._settle(tip_diameter=2 * tooth.tip_circle_radius, root_radius=tooth.root_radius)
+        return tooth
+
+    def _stated_tooth(self) -> InvoluteTooth:
+        return InvoluteTooth(
+            self.module,
+            self.teeth,
+            math.radians(self.pressure_angle),
+            math.radians(self.helix_angle),
+            self.internal,
+            self.profile_shift,
+            self.thickness_allowance,
+            self.addendum,
+            self.dedendum,
+            self.root_radius,
+            self.tip_diameter,
+        )
+
+    def _profile(self) -> Profile:
+        if self.span_teeth is not None and self.span_teeth >= self.teeth:
+            raise DesignError(f"span_teeth = {self.span_teeth} must be less than teeth.")
+        return self.tooth.profile
+
+    def _ring_tip(self, tooth: InvoluteTooth) -> InvoluteTooth:
+        lowest = 2 * tooth.base_radius * math.hypot(1, _LOWEST_RING_ROLL)
+        if 2 * tooth.tip_circle_radius >= lowest:
+            return tooth
+        if self.tip_diameter is not None:
+            raise DesignError(
+                f"tip_diameter = {self.tip_diameter:g} lies inside the base circle, where there is "
+                f"no involute. Set it to {math.ceil(lowest * 1000) / 1000:g} or more."
+            )
+        self._warn(
+            f"The tips would reach diameter {2 * tooth.tip_circle_radius:.3f}, inside the base "
+            f"circle, where there is no involute; they are cut back to {lowest:.3f}. More teeth or "
+            "a negative profile_shift keep their height."
+        )
+        return replace(tooth, tip_diameter=lowest)
+
+    def _check_height(self, tooth: InvoluteTooth) -> None:
+        tip, bottom = 2 * tooth.tip_circle_radius, 2 * tooth.root_circle_radius
+        if bottom < 0.1 * self.module:
+            raise DesignError(
+                f"{self._culprit('dedendum')} puts the root circle at diameter {bottom:.3f}, "
+                "through the axis. Use more teeth, more profile_shift or less dedendum."
+            )
+        if tooth.sign * (tip - bottom) < 0.02 * self.module:
+            raise DesignError(
+                f"{self._culprit('tip_diameter')} leaves no teeth: the tip is at diameter "
+                f"{tip:.3f} and the root at {bottom:.3f}. Take it nearer to its default."
+            )
+
+    def _fitting_root_radius(self, tooth: InvoluteTooth) -> float:
+        largest = tooth.largest_root_radius()
+        if self.internal and largest < 0:
+            raise DesignError(
+                f"{self._culprit('pressure_angle')} closes the ring's spaces before the root, at "
+                f"diameter {2 * tooth.root_circle_radius:.3f}. Lower pressure_angle, dedendum "
+                "or profile_shift."
+            )
+        return self._root_radius_within(largest, refuse=not self.internal)
+
+    def _culprit(self, usual: str) -> str:
+        """The stated key that most likely spoils the tooth, with its value."""
+        far = abs(self.thickness_allowance) > self.module * max(0.3, abs(self.profile_shift))
+        suspects = ["thickness_allowance"] * far + [usual, "profile_shift", "addendum", "teeth"]
+        key = next(key for key in suspects if self._stated.get(key))
+        return f"{key} = {getattr(self, key):g}"
+
+    def _pointed(self, tooth: InvoluteTooth) -> DesignError:
+        def spare(candidate: InvoluteTooth, radius: float) -> float:
+            return candidate.thickness(radius) - _NARROWEST_TIP
+
+        cause, tip = self._culprit("tip_diameter"), tooth.tip_circle_radius
+        bottom = max(tooth.root_circle_radius, tooth.base_radius)
+        if spare(tooth, bottom) <= 0 or tooth.sign * (tip - bottom) <= 0:
+            return DesignError(f"{cause} leaves the teeth no thickness. Take it nearer to zero.")
+        point = 2 * root(lambda radius: spare(tooth, radius), bottom, tip)
+        limit = tooth.sign * math.floor(tooth.sign * point * 100) / 100
+        advice = f"set tip_diameter to {limit:g} or {'more' if self.internal else 'less'}"
+        for shift in np.arange(math.floor(self.profile_shift * 100), -1, -1) / 100:
+            lowered = replace(tooth, profile_shift=float(shift))
+            if spare(lowered, lowered.tip_circle_radius) > 0:
+                advice = f"lower profile_shift to {shift:g} or less, or {advice}"
+                break
+        else:
+            advice = f"change profile_shift, lower addendum or pressure_angle, or {advice}"
+        return DesignError(
+            f"{cause} makes the teeth pointed at diameter {point:.2f}, short of the tip at "
+            f"{2 * tip:.2f}. {advice.capitalize()}."
+        )
+
+    def _gauges(self) -> tuple[int, gauges.Gauge, float, gauges.Gauge]:
+        width = self.face_width / (2 if self.herringbone else 1)
+        count = self.span_teeth or gauges.best_span_teeth(self.tooth, width)
+        ball = self.ball_diameter or gauges.best_ball_diameter(self.tooth)
+        span = gauges.span(self.tooth, count, width)
+        if self.internal:
+            span = gauges.Gauge(None, "has no use on an internal gear")
+        return count, span, ball, gauges.over_balls(self.tooth, ball)
+
+    def _dimensions(self) -> dict[str, Any]:
+        tooth = self.tooth
+        count, span, ball, over_balls = self._gauges()
+        return {
+            **super()._dimensions(),
+            "base_diameter": 2 * tooth.base_radius,
+            "pressure_angle": self.pressure_angle,
+            "profile_shift": self.profile_shift,
+            "root_radius": tooth.root_radius,
+            "thickness_allowance": self.thickness_allowance,
+            "tooth_thickness": tooth.thickness(tooth.reference_radius),
+            "tip_thickness": tooth.thickness(tooth.tip_circle_radius),
+            "span_teeth": None if self.internal else count,
+            "span": span.size,
+            "ball_diameter": ball,
+            "over_balls": over_balls.size,
+        }
+
+    def _warnings(self) -> list[str]:
+        tooth, sentences = self.tooth, super()._warnings()
+        if tooth.undercut:
+            needed = self.profile_shift + tooth.undercut_shift - tooth.generating_shift
+            sentences.append(
+                f"The teeth are undercut up to diameter {2 * self.profile.flank_radii[0]:.3f}. A "
+                f"profile_shift of {math.ceil(needed * 1000) / 1000:g} or more avoids it."
+            )
+        tip = tooth.thickness(tooth.tip_circle_radius)
+        if tip < _THIN_TIP_MODULES * self.module:
+            sentences.append(
+                f"The tips are thin: {tip:.3f} mm, under {_THIN_TIP_MODULES} modules. Lower "
+                "profile_shift or addendum."
+            )
+        count, span, ball, over_balls = self._gauges()
+        if self.span_teeth and span.fault:
+            sentences.append(f"span_teeth = {count} {span.fault}. Leave it out to have one chosen.")
+        if self.ball_diameter and over_balls.fault:
+            sentences.append(
+                f"ball_diameter = {ball:g} {over_balls.fault}. Leave it out to have one chosen."
+            )
+        return sentences

@@ -1,0 +1,122 @@
+"""A pinion and a wheel on parallel axes."""
+
+import math
+from abc import abstractmethod
+from typing import Any, ClassVar, cast
+
+import numpy as np
+
+from gearcad.base.arrays import rotation, translation
+from gearcad.base.errors import DesignError
+from gearcad.flanks.surface import Member
+from gearcad.gears.cylindrical import CylindricalGear
+from gearcad.gears.gearset import GearSet, Layout
+from gearcad.gears.keys import Length, shown
+from gearcad.profiles.interference import tip_interference, wheel_pose
+
+_INTERFERENCE_MODULES = 5e-5
+"""Less than this is the error of the polygon that stands for the outline."""
+
+
+class CylindricalPair(GearSet):
+    """A kind supplies `_mesh_parts`; this class checks the common keys and places the parts."""
+
+    tables = ("pinion", "wheel")
+    part_class: ClassVar[type[CylindricalGear]]
+    common_keys: ClassVar[tuple[str, ...]] = ("module", "herringbone")
+    """The keys in which the two parts must agree."""
+
+    center_distance: Length | None = None
+
+    @property
+    def pinion(self) -> CylindricalGear:
+        return cast(CylindricalGear, self.parts["pinion"])
+
+    @property
+    def wheel(self) -> CylindricalGear:
+        return cast(CylindricalGear, self.parts["wheel"])
+
+    @abstractmethod
+    def _mesh_parts(
+        self, pinion: CylindricalGear, wheel: CylindricalGear
+    ) -> tuple[CylindricalGear, CylindricalGear, float]:
+        """The finished pinion and wheel, and their center distance.
+
+        The arguments are drafts: their keys are checked one by one, but they have no shape yet.
+        `_finish` makes a gear of one.
+        """
+
+    def _finish(
+        self, part: str, draft: CylindricalGear, mate: Any = None, **derived: Any
+    ) -> CylindricalGear:
+        with self._blaming(part):
+            return draft._in_mesh({**draft.stated, **derived}, mate)
+
+    def _draft(self, part: str, keys: dict[str, Any]) -> CylindricalGear:
+        draft = self.part_class.__new__(self.part_class)
+        with self._blaming(part):
+            draft._take(keys)
+        return draft
+
+    def _lay_out(self) -> Layout:
+        pinion, wheel, center_distance = self._mesh_parts(*self._drafts())
+        self._settle(center_distance=center_distance)
+        x, turn = wheel_pose(wheel.profile, center_distance)
+        placement = translation(x, 0, (pinion.face_width - wheel.face_width) / 2) @ rotation(turn)
+        members = (
+            Member("pinion", "pinion", pinion.surface, np.eye(4)),
+            Member("wheel", "wheel", wheel.surface, placement, 1 if wheel.internal else -1),
+        )
+        return Layout({"pinion": pinion, "wheel": wheel}, members)
+
+    def _drafts(self) -> tuple[CylindricalGear, CylindricalGear]:
+        pinion = self._draft("pinion", self._keys_of("pinion"))
+        if pinion.internal:
+            raise DesignError(
+                "pinion.internal = true: only the wheel can be the ring. Set it there."
+            )
+        keys = self._keys_of("wheel")
+        wheel = self._draft("wheel", {"helix_angle": pinion.helix_angle, **keys})
+        hand = (pinion.helix_angle if wheel.internal else -pinion.helix_angle) + 0.0
+        if "helix_angle" in self._stated.get("wheel", {}) and wheel.helix_angle != hand:
+            raise DesignError(
+                f"wheel.helix_angle = {wheel.helix_angle:g} does not mesh with the pinion's "
+                f"{pinion.helix_angle:g}. Leave it out, and the wheel gets {hand:g}."
+            )
+        wheel = self._draft("wheel", {**keys, "helix_angle": hand})
+        for key in self.common_keys:
+            ours, theirs = getattr(pinion, key), getattr(wheel, key)
+            if ours != theirs and not (isinstance(ours, float) and math.isclose(ours, theirs or 0)):
+                raise DesignError(
+                    f"wheel.{key} = {shown(theirs)} does not mesh with the pinion's {shown(ours)}. "
+                    f"State {key} once, above the tables."
+                )
+        if wheel.internal and wheel.teeth <= pinion.teeth:
+            raise DesignError(
+                f"wheel.teeth = {wheel.teeth} is too few for a ring around a pinion with "
+                f"{pinion.teeth}. Give the ring more teeth than the pinion."
+            )
+        return pinion, wheel
+
+    def _dimensions(self) -> dict[str, Any]:
+        pinion, wheel = self.pinion, self.wheel
+        width = min(pinion.face_width, wheel.face_width)
+        advance = width * abs(math.sin(math.radians(pinion.helix_angle)))
+        return {
+            "center_distance": self.center_distance,
+            "ratio": wheel.teeth / pinion.teeth,
+            "overlap_ratio": advance / (math.pi * pinion.module),
+        }
+
+    def _interference(self, remedy: str) -> list[str]:
+        """A warning for each part whose tips dig into the other."""
+        sentences = []
+        for name, other in (("pinion", "wheel"), ("wheel", "pinion")):
+            gear, mate = (cast(CylindricalGear, self.parts[part]) for part in (name, other))
+            found = tip_interference(gear.profile, mate.profile, self.center_distance or 0.0)
+            if found.depth > _INTERFERENCE_MODULES * gear.module:
+                sentences.append(
+                    f"There is interference: the {other}'s tips dig {found.depth:.4f} mm into the "
+                    f"{name} at diameter {found.diameter:.2f}. {remedy}"
+                )
+        return sentences

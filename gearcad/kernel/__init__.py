@@ -1,0 +1,1 @@
+"""Solids and CAD files: the only package that imports OpenCascade or CadQuery."""

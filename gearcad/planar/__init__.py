@@ -1,0 +1,1 @@
+"""Planar curves, motions and envelopes. It knows no gear standard."""

@@ -1,0 +1,1 @@
+"""One tooth's transverse outline, a file per kind."""

@@ -1,0 +1,1 @@
+"""B-splines fitted to the exact surface within a tolerance."""
