@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Matrix, Points, rotation
+from gearcad.base.arrays import Floats, Matrix, Points, polar_radius, rotation
 from gearcad.flanks.patch import Patch
 from gearcad.flanks.projection import project
 
@@ -52,6 +52,14 @@ class Surface:
     def sides(self) -> list[str]:
         """The names of the two flanks, in alphabetical order."""
         return sorted({patch.side for patch in self.patches if patch.role == "flank"})
+
+    @property
+    def meridian(self) -> Meridian:
+        """`body`, with the (radius, z) at which the pitch starts on each end of the teeth."""
+        first = self.bands[0][0].points(np.array(0.0), np.array(0.0))
+        last = self.bands[-1][0].points(np.array(0.0), np.array(1.0))
+        start, end = ((float(polar_radius(each)), float(each[2])) for each in (first, last))
+        return (start, *self.body, end)
 
     def flank(self, side: str) -> list[Patch]:
         return [patch for patch in self.patches if patch.role == "flank" and patch.side == side]
