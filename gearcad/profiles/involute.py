@@ -11,7 +11,8 @@ from gearcad.base.errors import DesignError
 from gearcad.base.limits import MIN_EDGE
 from gearcad.base.roots import root
 from gearcad.planar.curves import Circle, Ellipse, Involute
-from gearcad.planar.envelope import RackEnvelope
+from gearcad.planar.envelope import RollingEnvelope
+from gearcad.planar.motion import Rolling
 from gearcad.profiles.profile import Profile, Segment
 
 
@@ -157,7 +158,7 @@ class InvoluteTooth:
             self.root_circle_radius + radius,
             (math.pi / 2 - half_land) * self.module * stretch,
         )
-        trochoid = RackEnvelope(Ellipse(radius, stretch, center), self.reference_radius)
+        trochoid = RollingEnvelope(Ellipse(radius, stretch, center), Rolling(self.reference_radius))
         bottom, top = math.pi, 1.5 * math.pi - self.pressure_angle
         margin = (self.generating_shift - self.undercut_shift) * self.module
         form_roll = margin / math.sin(self.transverse_pressure_angle) / self.base_radius
@@ -169,7 +170,7 @@ class InvoluteTooth:
             self._check_neck(fillet)
         return fillet, abs(form_roll)
 
-    def _undercut_start(self, trochoid: RackEnvelope, bottom: float, top: float) -> float:
+    def _undercut_start(self, trochoid: RollingEnvelope, bottom: float, top: float) -> float:
         """The tool's parameter where its trochoid crosses the involute."""
 
         def height(parameter: float) -> float:

@@ -18,7 +18,8 @@ from gearcad.base.arrays import (
     turned,
 )
 from gearcad.base.limits import MIN_EDGE
-from gearcad.planar.curves import Circle, Curve
+from gearcad.planar.chain import Chain, Piece
+from gearcad.planar.curves import Circle, Curve, Mapped
 
 Role = Literal["flank", "fillet", "tip", "root"]
 
@@ -56,6 +57,13 @@ class Segment:
         """Points or vectors of the curve's frame in the gear's."""
         points = points * _MIRROR if self.mirrored else points
         return turned(points, self.turn) if self.turn else points
+
+    def piece(self, internal: bool = False) -> Piece:
+        """The same stretch with the material on its left and the normals out of the material."""
+        inverted = (self._handedness < 0) != internal
+        curve = Mapped(self.curve, -1.0 if self.mirrored else 1.0, self.turn, inverted=inverted)
+        start, end = (self.end, self.start) if internal else (self.start, self.end)
+        return Piece(curve, start, end, self.role)
 
     @cached_property
     def corners(self) -> Points:
@@ -112,6 +120,12 @@ class Profile:
         """(n, 2) points over the pitch, without the one where the next pitch starts."""
         u = np.arange(per_segment) / per_segment
         return np.concatenate([segment.point(u) for segment in self.segments])
+
+    @cached_property
+    def chain(self) -> Chain:
+        """The outline as the planar engine takes it: as a tool, or for contact."""
+        pieces = [segment.piece(self.internal) for segment in self.segments]
+        return Chain.joined(pieces[::-1] if self.internal else pieces, repeats=self.teeth)
 
     @cached_property
     def radii(self) -> tuple[float, float]:
