@@ -1,0 +1,161 @@
+"""Building rows on a Dask cluster. Their files come back over the network."""
+
+import tempfile
+import threading
+import time
+import zlib
+from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from gearcad.base.errors import DesignError
+from gearcad.jobs.batch.builder import Builder
+from gearcad.jobs.batch.pool import Built
+from gearcad.jobs.batch.worker import Order, Outcome
+
+CONNECT_SECONDS = 5
+NO_WORKER_SECONDS = 60
+"""How long a cluster may have no worker: time for one to restart or to be scaled up."""
+_POLL_SECONDS = 1
+
+_own = threading.local()
+
+
+class Cluster:
+    """A connection to a scheduler. `workers` limits the rows that are under way at once."""
+
+    def __init__(self, address: str, workers: int | None) -> None:
+        self._address, self._limit = address, workers
+        self._client = _connect(address)
+        self._last_seen_worker = time.monotonic()
+        try:
+            with self._connected():
+                self._check_versions()
+        except BaseException:
+            self.close()
+            raise
+
+    def run(self, orders: Iterable[Order], scratch: Path) -> Iterator[Built]:
+        """The rows as they finish. Few are sent ahead, so that results pile up nowhere."""
+        from distributed import wait
+
+        waiting = iter(orders)
+        running: dict[Any, Order] = {}
+        while True:
+            for order in islice(waiting, max(self._capacity() - len(running), 0)):
+                with self._connected():
+                    task = self._client.submit(_build, order, version("gearcad"), pure=False)
+                running[task] = order
+            if not running:
+                return
+            with self._connected(), suppress(TimeoutError):
+                wait(list(running), _POLL_SECONDS, "FIRST_COMPLETED")
+            for task in [each for each in running if each.done()]:
+                outcome, packed = self._result(task)
+                task.release()
+                yield running.pop(task), outcome, _unpacked(packed, scratch)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close(timeout=CONNECT_SECONDS)
+
+    def _capacity(self) -> int:
+        """How many rows to have under way. Workers may come and go during a run."""
+        with self._connected():
+            threads = sum(self._client.nthreads().values())
+        if threads:
+            self._last_seen_worker = time.monotonic()
+        elif time.monotonic() - self._last_seen_worker > NO_WORKER_SECONDS:
+            raise DesignError(
+                f"scheduler = {self._address!r} has had no worker for {NO_WORKER_SECONDS} s. "
+                f"Start one with: dask worker {self._address}"
+            )
+        return self._limit or max(2 * threads, 1)
+
+    def _result(self, task: Any) -> tuple[Outcome, dict[str, bytes]]:
+        from distributed import KilledWorker
+
+        try:
+            with self._connected():
+                return task.result(timeout=NO_WORKER_SECONDS)
+        except KilledWorker:
+            fault = "Every Dask worker that took it died. Run the table again to retry it."
+        except DesignError:
+            raise
+        except Exception as error:
+            fault = f"Its Dask worker failed: {type(error).__name__}: {error}"
+        return Outcome(fault), {}
+
+    def _check_versions(self) -> None:
+        """Another version may build another gear. The scheduler needs gearcad to read the tasks."""
+        ours = version("gearcad")
+        found = self._client.run(version, "gearcad", on_error="return")
+        try:
+            found["the scheduler"] = self._client.run_on_scheduler(version, "gearcad")
+        except ImportError as error:
+            found["the scheduler"] = error
+        for place, theirs in found.items():
+            if isinstance(theirs, str | ImportError) and theirs != ours:
+                raise _other_version(place, theirs if isinstance(theirs, str) else "", ours)
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
+            raise DesignError(
+                f"scheduler = {self._address!r} was lost. Run the table again once it is back: "
+                "finished rows are kept."
+            ) from error
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise DesignError(
+            "scheduler needs Dask, which is not installed. Run: pip install 'gearcad[cluster]'"
+        ) from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except OSError:
+        cause = f"gave no answer in {CONNECT_SECONDS} s. Check that dask scheduler runs there"
+    except (ValueError, TypeError, RuntimeError) as error:
+        cause = f"cannot be used: {str(error).rstrip('.')}. Write it as tcp://HOST:8786"
+    raise DesignError(f"scheduler = {address!r} {cause}.")
+
+
+def _other_version(place: str, theirs: str, ours: str) -> DesignError:
+    has = f"gearcad {theirs}" if theirs else "no gearcad"
+    return DesignError(f"On the cluster, {place} has {has}. Install gearcad {ours} there.")
+
+
+def _build(order: Order, wanted_version: str) -> tuple[Outcome, dict[str, bytes]]:
+    """The task. Dask cannot stop a thread, and answers a crash by trying it on other workers, so
+    the row is built in a child process here too.
+    """
+    from distributed import get_worker
+
+    worker = get_worker()
+    if version("gearcad") != wanted_version:
+        raise _other_version(worker.address, version("gearcad"), wanted_version)
+    if not hasattr(_own, "builder"):
+        _own.builder = Builder()
+    with tempfile.TemporaryDirectory(dir=worker.local_directory) as folder:
+        outcome = _own.builder.build(order, Path(folder))
+        return outcome, {
+            name: zlib.compress(Path(folder, name).read_bytes(), 1) for name in outcome.files
+        }
+
+
+def _unpacked(packed: dict[str, bytes], scratch: Path) -> Path:
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    for name, data in packed.items():
+        (folder / Path(name).name).write_bytes(zlib.decompress(data))
+    return folder
