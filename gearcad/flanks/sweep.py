@@ -1,13 +1,15 @@
 """A transverse profile swept along the axis: spur, helical and herringbone teeth."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Points, cross, turned, unit, vectors
+from gearcad.base.arrays import Floats, Points, cross, length, polar_radius, turned, unit, vectors
+from gearcad.base.limits import MIN_EDGE
+from gearcad.base.roots import roots
 from gearcad.flanks.carriers import Cylinder
 from gearcad.flanks.patch import Patch
 from gearcad.flanks.surface import Surface
@@ -16,6 +18,8 @@ from gearcad.profiles.profile import Profile, Role, Segment
 
 _MAX_BAND_TWIST = np.pi / 2
 """STEP readers cut a face that winds far around its cylinder at a seam of their own."""
+SHORTEST_SPLIT = 2 * MIN_EDGE
+"""A break nearer than this to an edge, or to another break, is left out."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Lead:
         """The z at which bands meet: the ends, an apex, `breaks`, and more on a long twist."""
         apex = [self.face_width / 2] if self.herringbone else []
         stations = [0.0]
-        for low, high in pairwise(sorted({0.0, *apex, *breaks, self.face_width})):
+        for low, high in pairwise(spaced([0.0, *apex, self.face_width], breaks)):
             count = max(1, math.ceil(abs(self.twist_rate) * (high - low) / _MAX_BAND_TWIST))
             stations += np.linspace(low, high, count + 1)[1:].tolist()
         return stations
@@ -105,6 +109,41 @@ class Rectangle:
 def spread(count: int, margin: float) -> Floats:
     """Even fractions from `margin` to 1 - `margin`; a single one lies in the middle."""
     return np.linspace(margin, 1 - margin, count) if count > 1 else np.array([0.5])
+
+
+def spaced(ends: Iterable[float], breaks: Iterable[float]) -> list[float]:
+    """`ends` and those `breaks` between them that leave no sliver, in rising order."""
+    kept = list(ends)
+    for place in breaks:
+        if min(kept) < place < max(kept) and all(abs(place - x) > SHORTEST_SPLIT for x in kept):
+            kept.append(place)
+    return sorted(kept)
+
+
+def split(profile: Profile, radii: Mapping[str, Iterable[float]]) -> Profile:
+    """The same outline, with each side's flank cut in two wherever it crosses one of its radii."""
+    segments = list(profile.segments)
+    for side, circles in radii.items():
+        for radius in circles:
+            segments = [
+                piece
+                for each in segments
+                for piece in (
+                    _cut(each, radius) if (each.role, each.side) == ("flank", side) else [each]
+                )
+            ]
+    return replace(profile, segments=tuple(segments))
+
+
+def _cut(segment: Segment, radius: float) -> list[Segment]:
+    ends = segment.corners[::2]
+    if np.prod(polar_radius(ends) - radius) >= 0:
+        return [segment]
+    u = roots(lambda u: polar_radius(segment.point(u)) - radius, np.array(0.0), np.array(1.0))
+    if length(ends - segment.point(u)).min() <= SHORTEST_SPLIT:
+        return [segment]
+    parameter = float(segment.parameter(u))
+    return [replace(segment, end=parameter), replace(segment, start=parameter)]
 
 
 def sweep(profile: Profile, lead: Lead, breaks: Iterable[float] = ()) -> Surface:

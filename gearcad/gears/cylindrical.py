@@ -5,20 +5,25 @@ from abc import abstractmethod
 from functools import cached_property
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
 
 from gearcad.base.errors import DesignError
 from gearcad.base.limits import MAX_FACES, MAX_TWIST_TURNS
+from gearcad.flanks.modification import Extent, Modification
+from gearcad.flanks.relief import Relief, relieved
+from gearcad.flanks.soundness import Flaw, flaw
 from gearcad.flanks.surface import Surface
-from gearcad.flanks.sweep import Lead, sweep
+from gearcad.flanks.sweep import Lead, split, sweep
 from gearcad.gears.body import BodyKeys
 from gearcad.gears.gear import Gear
 from gearcad.gears.keys import Number
+from gearcad.gears.modification_keys import ModificationKeys
 from gearcad.gears.size import SizeKeys
 from gearcad.profiles.profile import Profile
 
 
-class CylindricalGear(BodyKeys, SizeKeys, Gear):
+class CylindricalGear(ModificationKeys, BodyKeys, SizeKeys, Gear):
     """A kind of tooth is a subclass with a `kind`, its own keys and `_profile`."""
 
     internal: bool = False
@@ -38,12 +43,53 @@ class CylindricalGear(BodyKeys, SizeKeys, Gear):
         rate = 2 * math.tan(math.radians(self.helix_angle)) / self.reference_diameter
         return Lead(self.face_width, rate, self.herringbone)
 
+    @cached_property
+    def modification(self) -> Modification:
+        """What the modification keys take off the flanks."""
+        return self._modification_within(self._extent())
+
     @abstractmethod
     def _profile(self) -> Profile: ...
 
+    def _extent(self) -> Extent:
+        return Extent(*self.profile.flank_radii, self.face_width)
+
+    def _envelope(self) -> Relief | None:
+        """What a misaligned mate takes off the flanks, before any modification."""
+        return None
+
+    def _misaligned(self, found: Flaw) -> DesignError:
+        """The refusal of an envelope that leaves no sound tooth."""
+        return DesignError(f"The misalignment {found.fault}.")
+
+    def _blank(self) -> Surface:
+        """The plain teeth, split wherever a relief is not smooth."""
+        modification, middle = self.modification, np.array(self.face_width / 2)
+        radii = {
+            side: modification.extent.radius(np.array(modification.height_breaks(side)), middle)
+            for side in ("left", "right")
+        }
+        return sweep(split(self.profile, radii), self.lead, modification.face_breaks)
+
     def _toothing(self) -> Surface:
         """The teeth alone."""
+        if self._states_modification or self._envelope():
+            return self._relieved()
         return sweep(self.profile, self.lead)
+
+    def _relieved(self) -> Surface:
+        blank, modification = self._blank(), self.modification
+        base_radius = modification.extent.base_radius
+        envelope = [relief] if (relief := self._envelope()) else []
+        shaped = relieved(blank, envelope, base_radius)
+        if envelope and (found := flaw(blank, shaped)):
+            raise self._misaligned(found)
+        if not modification:
+            return shaped
+        modified = relieved(blank, [*envelope, modification], base_radius)
+        if found := flaw(shaped, modified):
+            raise self._too_modified(modification, found.fault, found.share)
+        return modified
 
     def _surface(self) -> Surface:
         turns = abs(self.lead.twist_rate) * self.face_width / (2 * math.pi)

@@ -2,14 +2,17 @@
 
 import math
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Any, ClassVar, cast
 
 import numpy as np
 
-from gearcad.base.arrays import rotation, translation
+from gearcad.base.arrays import Matrix, rotation, translation
 from gearcad.base.errors import DesignError
+from gearcad.flanks.displacement import Displacement
 from gearcad.flanks.surface import Member
 from gearcad.gears.cylindrical import CylindricalGear
+from gearcad.gears.error_keys import Errors
 from gearcad.gears.gearset import GearSet, Layout
 from gearcad.gears.keys import Length, shown
 from gearcad.profiles.interference import tip_interference, wheel_pose
@@ -27,6 +30,7 @@ class CylindricalPair(GearSet):
     """The keys in which the two parts must agree."""
 
     center_distance: Length | None = None
+    errors: Errors | None = None
 
     @property
     def pinion(self) -> CylindricalGear:
@@ -35,6 +39,29 @@ class CylindricalPair(GearSet):
     @property
     def wheel(self) -> CylindricalGear:
         return cast(CylindricalGear, self.parts["wheel"])
+
+    @property
+    def displacement(self) -> Displacement:
+        """The sum of the errors."""
+        return self.errors.total if self.errors else Displacement()
+
+    def seated(self, displacement: Displacement | None = None) -> tuple[Member, ...]:
+        """The members as they sit under the pair's errors, or under others in their place.
+
+        The pinion keeps its own frame, so it is the wheel that moves, the opposite way.
+        """
+        displacement = self.displacement if displacement is None else displacement
+        first, second = self.members
+        return first, replace(second, placement=self._seat(self.pinion, self.wheel, displacement))
+
+    def _seat(
+        self, pinion: CylindricalGear, wheel: CylindricalGear, displacement: Displacement
+    ) -> Matrix:
+        """The wheel's placement."""
+        x, turn = wheel_pose(wheel.profile, self.center_distance or 0.0)
+        ratio = pinion.teeth / wheel.teeth * (1 if wheel.internal else -1)
+        frame = displacement.wheel_frame(x, ratio) @ rotation(turn)
+        return translation(z=pinion.face_width / 2) @ frame @ translation(z=-wheel.face_width / 2)
 
     @abstractmethod
     def _mesh_parts(
@@ -61,13 +88,16 @@ class CylindricalPair(GearSet):
     def _lay_out(self) -> Layout:
         pinion, wheel, center_distance = self._mesh_parts(*self._drafts())
         self._settle(center_distance=center_distance)
-        x, turn = wheel_pose(wheel.profile, center_distance)
-        placement = translation(x, 0, (pinion.face_width - wheel.face_width) / 2) @ rotation(turn)
+        placement = self._seat(pinion, wheel, self._built_for(pinion))
         members = (
             Member("pinion", "pinion", pinion.surface, np.eye(4)),
             Member("wheel", "wheel", wheel.surface, placement, 1 if wheel.internal else -1),
         )
         return Layout({"pinion": pinion, "wheel": wheel}, members)
+
+    def _built_for(self, pinion: CylindricalGear) -> Displacement:
+        """The errors that the teeth are made to fit, and that the assembly therefore shows."""
+        return Displacement()
 
     def _drafts(self) -> tuple[CylindricalGear, CylindricalGear]:
         pinion = self._draft("pinion", self._keys_of("pinion"))

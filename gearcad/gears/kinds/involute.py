@@ -11,11 +11,14 @@ from pydantic import Field
 from gearcad.base.errors import DesignError
 from gearcad.base.limits import MIN_EDGE
 from gearcad.base.roots import root
+from gearcad.flanks.modification import Extent
 from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.keys import Count, Length, Number
 from gearcad.gears.rack_keys import BasicRackKeys
 from gearcad.profiles import involute_gauges as gauges
+from gearcad.profiles.construction import Construction
 from gearcad.profiles.involute import InvoluteTooth
+from gearcad.profiles.involute_rack import generating_rack
 from gearcad.profiles.profile import Profile
 
 _THIN_TIP_MODULES = 0.2
@@ -65,6 +68,15 @@ class InvoluteGear(BasicRackKeys, CylindricalGear):
         if self.span_teeth is not None and self.span_teeth >= self.teeth:
             raise DesignError(f"span_teeth = {self.span_teeth} must be less than teeth.")
         return self.tooth.profile
+
+    def _extent(self) -> Extent:
+        return replace(super()._extent(), base_radius=self.tooth.base_radius)
+
+    def _constructions(self) -> list[Construction]:
+        if self.internal:
+            return []
+        tooth = self.tooth
+        return [Construction.of_rack(generating_rack(tooth), self.teeth, tooth.reference_radius)]
 
     def _ring_tip(self, tooth: InvoluteTooth) -> InvoluteTooth:
         lowest = 2 * tooth.base_radius * math.hypot(1, _LOWEST_RING_ROLL)
