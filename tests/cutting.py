@@ -54,11 +54,16 @@ def depth_in_gear(
 
 
 def face_points(face, steps=7):
-    """(n, 3) points spread over a four-sided CadQuery face, by its own parameters."""
+    """(n, 3) points spread over a CadQuery face: those of a grid of its parameters that are on it."""
     from OCP.BRepAdaptor import BRepAdaptor_Surface
+    from OCP.BRepTopAdaptor import BRepTopAdaptor_FClass2d
+    from OCP.gp import gp_Pnt2d
+    from OCP.TopAbs import TopAbs_IN
 
+    place = BRepTopAdaptor_FClass2d(face.wrapped, 1e-9).Perform
     surface = BRepAdaptor_Surface(face.wrapped)
     shares = (np.arange(steps) + 0.37) / steps
     along_u = np.interp(shares, [0, 1], [surface.FirstUParameter(), surface.LastUParameter()])
     along_v = np.interp(shares, [0, 1], [surface.FirstVParameter(), surface.LastVParameter()])
-    return np.array([surface.Value(u, v).Coord() for u in along_u for v in along_v])
+    inside = [(u, v) for u in along_u for v in along_v if place(gp_Pnt2d(u, v)) == TopAbs_IN]
+    return np.array([surface.Value(u, v).Coord() for u, v in inside]).reshape(-1, 3)

@@ -51,6 +51,11 @@ def polar_angle(points: Points) -> Floats:
     return np.arctan2(points[..., 1], points[..., 0])
 
 
+def axial(points: Points) -> Points:
+    """(..., 3) points as (..., 2) pairs of radius and z."""
+    return vectors(polar_radius(points), points[..., 2])
+
+
 def turned(points: Points, angle: Floats | float) -> Points:
     """(..., 2) or (..., 3) points turned about Z by angles that broadcast against (...)."""
     cos, sin = np.cos(angle), np.sin(angle)

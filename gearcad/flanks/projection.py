@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Points, cross, dot, length, polar_radius, vectors
+from gearcad.base.arrays import Floats, Points, axial, cross, dot, length, polar_radius, vectors
 from gearcad.flanks.patch import Patch
 
 _SEEDS = (np.arange(6) + 0.5) / 6
@@ -32,13 +32,13 @@ def project(patches: Sequence[Patch], radius: Floats, z: Floats) -> tuple[Points
 
 def locate(patch: Patch, targets: Points) -> tuple[Floats, Floats, Floats]:
     """For (n, 2) pairs of radius and z: u and v by Newton's method, and the distance left."""
-    seeds = _axial(patch.points(_SEEDS[:, None], _SEEDS)).reshape(-1, 2)
+    seeds = axial(patch.points(_SEEDS[:, None], _SEEDS)).reshape(-1, 2)
     nearest = length(targets[:, None] - seeds).argmin(axis=1)
     u, v = _SEEDS[nearest // len(_SEEDS)], _SEEDS[nearest % len(_SEEDS)]
     moving = np.arange(len(targets))
     for _ in range(60):
         here = patch.points(u[moving], v[moving])
-        miss = targets[moving] - _axial(here)
+        miss = targets[moving] - axial(here)
         outward = here[:, :2] / polar_radius(here)[:, None]
         by_u, by_v = (
             vectors(dot(tangent[:, :2], outward), tangent[:, 2])
@@ -53,8 +53,4 @@ def locate(patch: Patch, targets: Points) -> tuple[Floats, Floats, Floats]:
         moving = moving[(length(miss) > _CONVERGED) & (travel > 1e-13)]
         if not moving.size:
             break
-    return u, v, length(targets - _axial(patch.points(u, v)))
-
-
-def _axial(points: Points) -> Points:
-    return vectors(polar_radius(points), points[..., 2])
+    return u, v, length(targets - axial(patch.points(u, v)))

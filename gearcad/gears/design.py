@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import io
 from abc import abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,8 +15,12 @@ from gearcad.base.errors import DesignError
 from gearcad.base.files import staged
 from gearcad.flanks.surface import Member
 from gearcad.gears.keys import Keys, explain, merged
+from gearcad.meshing.triangles import Triangles
 
 if TYPE_CHECKING:
+    from PIL.Image import Image
+    from trimesh import Trimesh
+
     from gearcad.gears.gear import Gear
 
 KINDS: dict[str, list[type[Design]]] = {}
@@ -108,6 +113,25 @@ class Design(Keys):
         with staged(path.parent) as staging:
             write(self, staging.path(path.name), Options(schema, timestamp))
         return path
+
+    def mesh(self) -> Trimesh:
+        """A `trimesh.Trimesh`: each part watertight, within `stl_tolerance`, and in its place."""
+        return Triangles.joined(self._placed_triangles()).to_trimesh()
+
+    def picture(self, size: tuple[int, int] = (640, 480)) -> Image:
+        """A shaded view of the mesh, as a Pillow image."""
+        from gearcad.meshing.picture import picture
+
+        return picture(self._placed_triangles(), size)
+
+    def _repr_png_(self) -> bytes:
+        """What a Jupyter notebook shows."""
+        file = io.BytesIO()
+        self.picture().save(file, "PNG")
+        return file.getvalue()
+
+    def _placed_triangles(self) -> list[Triangles]:
+        return [self.parts[each.part]._triangles.moved(each.placement) for each in self.members]
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and self._identity() == other._identity()

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 from gearcad.base.errors import DesignError, suggestion
 from gearcad.base.files import to_json
 from gearcad.gears.design import Design
+from gearcad.meshing.triangles import Triangles
 
 if TYPE_CHECKING:
     from gearcad.gears.gear import Gear
-    from gearcad.meshing.tessellation import Triangles
 
 
 @dataclass(frozen=True)
@@ -42,14 +42,6 @@ def format_of(suffix: str) -> Writer:
     return _WRITERS[suffix.lower()]
 
 
-def triangles_of(design: Design) -> Triangles:
-    """The triangles of all members, each in its place."""
-    from gearcad.meshing.tessellation import Triangles
-
-    placed = [design.parts[each.part]._triangles.moved(each.placement) for each in design.members]
-    return Triangles.joined(placed)
-
-
 def _only_part(design: Design, path: Path) -> Gear:
     if len(design.parts) > 1:
         raise DesignError(
@@ -66,7 +58,7 @@ def _step(design: Design, path: Path, options: Options) -> None:
 
 
 def _stl(design: Design, path: Path, options: Options) -> None:
-    triangles_of(design).write_stl(path)
+    Triangles.joined(design._placed_triangles()).write_stl(path)
 
 
 def _scene(design: Design, path: Path, options: Options) -> None:

@@ -16,11 +16,10 @@ from gearcad.gears.design import Design
 from gearcad.gears.keys import Count, Number, merged
 
 if TYPE_CHECKING:
-    from trimesh import Trimesh
-
     from gearcad.kernel.bridge import Solid
     from gearcad.kernel.solid import Brep
-    from gearcad.meshing.tessellation import Triangles
+    from gearcad.meshing.triangles import Triangles
+    from gearcad.profiles.construction import Construction
 
 
 class Gear(Design):
@@ -70,10 +69,6 @@ class Gear(Design):
 
         return to_solid(self._new_brep())
 
-    def mesh(self) -> Trimesh:
-        """A watertight `trimesh.Trimesh` within `stl_tolerance` of the exact surface."""
-        return self._triangles.to_trimesh()
-
     def replace(self, /, **changes: Any) -> Self:
         return self._in_mesh(merged(self._stated, changes), self._mate).named(self._stem)
 
@@ -109,6 +104,10 @@ class Gear(Design):
         self._remarks.append(sentence)
 
     def _warnings(self) -> list[str]:
+        return []
+
+    def _constructions(self) -> list[Construction]:
+        """What `plot` may draw of how the teeth came about: tool positions, lattice walks."""
         return []
 
     @abstractmethod

@@ -18,8 +18,6 @@ from gearcad.gears.gear import Gear
 from gearcad.gears.keys import merged, shown, unknown_key
 
 if TYPE_CHECKING:
-    from trimesh import Trimesh
-
     from gearcad.kernel.bridge import Assembly
 
 
@@ -68,12 +66,6 @@ class GearSet(Design):
 
         solids = {name: gear.solid() for name, gear in self.parts.items()}
         return to_assembly(self.stem, self.members, solids)
-
-    def mesh(self) -> Trimesh:
-        """The parts in mesh, as one `trimesh.Trimesh`."""
-        from gearcad.gears.formats import triangles_of
-
-        return triangles_of(self).to_trimesh()
 
     @cached_property
     def _layout(self) -> Layout:

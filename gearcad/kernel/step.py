@@ -1,5 +1,6 @@
 """STEP files: named parts and faces, validation properties, and assemblies."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -12,6 +13,7 @@ from OCP.Interface import Interface_Static
 from OCP.Message import Message, Message_Gravity
 from OCP.STEPCAFControl import STEPCAFControl_Controller, STEPCAFControl_Writer
 from OCP.STEPConstruct import STEPConstruct
+from OCP.StepRepr import StepRepr_NextAssemblyUsageOccurrence
 from OCP.TCollection import TCollection_ExtendedString, TCollection_HAsciiString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label
@@ -43,6 +45,8 @@ def write_step(
         for brep in solids.values():
             for name, face in brep.named_faces():
                 STEPConstruct.FindEntity_s(finder, face).SetName(TCollection_HAsciiString(name))
+        if len(members) > 1:
+            _number_members(writer)
         header = APIHeaderSection_MakeHeader(writer.ChangeWriter().Model())
         stamp = datetime.fromisoformat(timestamp) if timestamp else datetime.now(UTC)
         header.SetTimeStamp(TCollection_HAsciiString(stamp.isoformat(timespec="seconds")))
@@ -52,8 +56,24 @@ def write_step(
             raise OSError(f"OpenCascade could not write {path.name}")
 
 
+def _number_members(writer: STEPCAFControl_Writer) -> None:
+    """OpenCascade numbers them with a counter of the whole process, so files would not repeat."""
+    entities = writer.ChangeWriter().Model().Entities()
+    entities.SelectType(StepRepr_NextAssemblyUsageOccurrence.get_type_descriptor_s(), True)
+    entities.Start()
+    for number in range(1, entities.NbEntities() + 1):
+        entities.Value().SetId(TCollection_HAsciiString(str(number)))
+        entities.Next()
+
+
 def step_text(text: str) -> str:
-    return text
+    """Text in the printable ASCII of ISO 10303-21, so that no name can act as a directive."""
+
+    def escaped(found: re.Match[str]) -> str:
+        code = ord(found[0])
+        return f"\\X2\\{code:04X}\\X0\\" if code <= 0xFFFF else f"\\X4\\{code:08X}\\X0\\"
+
+    return re.sub(r"[^ -~]|\\", escaped, text)
 
 
 @contextmanager
