@@ -1,0 +1,105 @@
+"""Coordinates on a flank, in mm: x up the profile from the root's side, y along the face."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from gearcad.base.arrays import Floats, Points, cross, length, polar_radius, vectors
+from gearcad.flanks.surface import Zone
+from gearcad.flanks.sweep import Rectangle
+
+Range = tuple[float, float]
+
+_NODES = 33
+_MARGINS = np.array([0.05, 0.1])
+"""The share of the flank that an inspection grid leaves at each edge, in x and in y."""
+
+
+def axial(points: Points) -> Points:
+    """(..., 3) points as (..., 2) pairs of radius and z."""
+    return vectors(polar_radius(points), points[..., 2])
+
+
+class Chart(ABC):
+    """Both flanks share it, since it is drawn in the axial plane."""
+
+    height: float
+    width: float
+    profile_extent: Range
+    """The x and y between which the flank is known to lie."""
+    face_extent: Range
+
+    @abstractmethod
+    def place(self, circles: Points) -> Points:
+        """(..., 2) pairs of radius and z to pairs of x and y."""
+
+    @abstractmethod
+    def circles(self, x: Floats | float, y: Floats | float) -> Points:
+        """The way back."""
+
+    def diameter(self, x: float) -> float:
+        """At mid-face."""
+        return float(2 * self.circles(x, self.width / 2)[0])
+
+    def z(self, y: float) -> float:
+        """At half height."""
+        return float(self.circles(self.height / 2, y)[1])
+
+
+class CylinderChart(Chart):
+    """x is roll length if there is a base circle, and radial height if not; y is z."""
+
+    def __init__(self, zone: Rectangle, base_radius: float) -> None:
+        self._base_radius = base_radius
+        self._start, end = self._roll(np.array([zone.form_radius, zone.tip_radius])).tolist()
+        self._way = np.sign(end - self._start)
+        self.height, self.width = abs(end - self._start), zone.face_width
+        self.profile_extent, self.face_extent = (0.0, self.height), (0.0, self.width)
+
+    def place(self, circles: Points) -> Points:
+        return vectors(self._way * (self._roll(circles[..., 0]) - self._start), circles[..., 1])
+
+    def circles(self, x: Floats | float, y: Floats | float) -> Points:
+        return vectors(np.hypot(self._base_radius, self._start + self._way * x), y)
+
+    def _roll(self, radius: Floats) -> Floats:
+        return np.sqrt(np.maximum(radius**2 - self._base_radius**2, 0))
+
+
+class GridChart(Chart):
+    """For a zone of any shape: x and y are constant on the rows and columns of its grid."""
+
+    def __init__(self, zone: Zone) -> None:
+        self._nodes = vectors(*zone.grid(_NODES, _NODES))
+        middles = self._nodes[:, _NODES // 2], self._nodes[_NODES // 2]
+        spans = np.array([length(np.diff(line, axis=0)).sum() for line in middles])
+        size = spans / (1 - 2 * _MARGINS)
+        self._origin, self._step = size * _MARGINS, spans / (_NODES - 1)
+        self.height, self.width = size.tolist()
+        self.profile_extent, self.face_extent = zip(
+            self._origin.tolist(), (self._origin + spans).tolist(), strict=True
+        )
+
+    def place(self, circles: Points) -> Points:
+        steps = np.full(circles.shape, (_NODES - 1) / 2)
+        for _ in range(12):
+            here, up, along = self._interpolate(steps)
+            miss, area = circles - here, cross(up, along)
+            change = vectors(cross(miss, along) / area, cross(up, miss) / area)
+            steps = np.clip(steps + change, -_NODES / 2, 1.5 * _NODES)
+            if np.abs(change).max(initial=0) < 1e-6:
+                break
+        return self._origin + steps * self._step
+
+    def circles(self, x: Floats | float, y: Floats | float) -> Points:
+        return self._interpolate((vectors(x, y) - self._origin) / self._step)[0]
+
+    def _interpolate(self, steps: Points) -> tuple[Points, Points, Points]:
+        """The circles at fractional rows and columns, and their derivatives by each."""
+        cell = np.clip(np.floor(steps), 0, _NODES - 2).astype(np.int64)
+        row, column = cell[..., 0], cell[..., 1]
+        s, t = (steps - cell)[..., :1], (steps - cell)[..., 1:]
+        corner = self._nodes[row, column]
+        up, along = self._nodes[row + 1, column] - corner, self._nodes[row, column + 1] - corner
+        twist = self._nodes[row + 1, column + 1] - corner - up - along
+        return corner + s * up + t * (along + s * twist), up + t * twist, along + s * twist

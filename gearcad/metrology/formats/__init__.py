@@ -1,0 +1,1 @@
+"""The files that measuring machines and scanners read and write."""
