@@ -41,6 +41,9 @@ def _sizes(
     plain, changed = (
         np.stack([patch.points(_U[:, None], _V) for patch in band]) for band in (before, after)
     )
+    if np.isnan(changed).any():
+        yield "leaves no flank that meshes", np.zeros(1), -np.ones(1), np.zeros(1)
+        return
     thickness, pitch = _thickness(plain, plain, surface)
     thinned, _ = _thickness(plain, changed, surface)
     for fault, old, new in (

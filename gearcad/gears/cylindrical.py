@@ -62,6 +62,11 @@ class CylindricalGear(ModificationKeys, BodyKeys, SizeKeys, Gear):
         """The refusal of an envelope that leaves no sound tooth."""
         return DesignError(f"The misalignment {found.fault}.")
 
+    def _reliefs(self) -> list[Relief]:
+        """All that is taken off the swept profile."""
+        modification = self._states_modification and self.modification
+        return [relief for relief in (self._envelope(), modification) if relief]
+
     def _blank(self) -> Surface:
         """The plain teeth, split wherever a relief is not smooth."""
         modification, middle = self.modification, np.array(self.face_width / 2)
@@ -105,7 +110,10 @@ class CylindricalGear(ModificationKeys, BodyKeys, SizeKeys, Gear):
                 f"teeth = {self.teeth} of this shape make {faces:,} faces, and the limit is "
                 f"{MAX_FACES:,}. Use fewer teeth, or less twist (helix_angle, face_width)."
             )
-        return self._with_body(teeth, self.profile.radii[0], self.module)
+        return self._with_body(teeth, self._deepest_root(), self.module)
+
+    def _deepest_root(self) -> float:
+        return self.profile.radii[0]
 
     def _size(self) -> float:
         return self.module

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, cast
 
@@ -10,12 +11,13 @@ import numpy as np
 from gearcad.base.arrays import Matrix, rotation, translation
 from gearcad.base.errors import DesignError
 from gearcad.flanks.displacement import Displacement
+from gearcad.flanks.overlap import tip_overlap
 from gearcad.flanks.surface import Member
 from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.error_keys import Errors
 from gearcad.gears.gearset import GearSet, Layout
 from gearcad.gears.keys import Length, shown
-from gearcad.profiles.interference import tip_interference, wheel_pose
+from gearcad.profiles.interference import Interference, tip_interference, wheel_pose
 
 _INTERFERENCE_MODULES = 5e-5
 """Less than this is the error of the polygon that stands for the outline."""
@@ -88,12 +90,37 @@ class CylindricalPair(GearSet):
     def _lay_out(self) -> Layout:
         pinion, wheel, center_distance = self._mesh_parts(*self._drafts())
         self._settle(center_distance=center_distance)
+        self._check_errors(pinion, wheel, center_distance)
         placement = self._seat(pinion, wheel, self._built_for(pinion))
         members = (
             Member("pinion", "pinion", pinion.surface, np.eye(4)),
             Member("wheel", "wheel", wheel.surface, placement, 1 if wheel.internal else -1),
         )
         return Layout({"pinion": pinion, "wheel": wheel}, members)
+
+    def _check_errors(
+        self, pinion: CylindricalGear, wheel: CylindricalGear, center_distance: float
+    ) -> None:
+        """Refuse errors under which the gears are not in mesh at all."""
+        if not (displacement := self.displacement):
+            return
+        x, y, z = displacement.offset
+        sign = -1 if wheel.internal else 1
+        (root, tip), (wheel_root, wheel_tip) = pinion.profile.radii, wheel.profile.radii
+        apart = sign * (math.hypot(center_distance - sign * x, y) - center_distance)
+        depth = tip + sign * (wheel_tip - center_distance)
+        height = max(tip - root, sign * (wheel_tip - wheel_root))
+        face = (pinion.face_width + wheel.face_width) / 2
+        cause = f"errors add up to an offset of [{x:g}, {y:g}, {z:g}] mm, which"
+        if apart >= depth or abs(z) >= face:
+            raise DesignError(
+                f"{cause} takes the teeth out of mesh: they overlap by {depth:.3f} in depth and "
+                f"{face:g} along the face. Keep well within that."
+            )
+        if -apart >= height / 2:
+            raise DesignError(
+                f"{cause} drives the tips through the roots. Keep it well under {height / 2:.3f}."
+            )
 
     def _built_for(self, pinion: CylindricalGear) -> Displacement:
         """The errors that the teeth are made to fit, and that the assembly therefore shows."""
@@ -136,7 +163,13 @@ class CylindricalPair(GearSet):
             "center_distance": self.center_distance,
             "ratio": wheel.teeth / pinion.teeth,
             "overlap_ratio": advance / (math.pi * pinion.module),
+            **self._error_dimensions(),
         }
+
+    def _error_dimensions(self) -> dict[str, float]:
+        names = ("offset_x", "offset_y", "offset_z", "tilt_about_x", "tilt_about_y")
+        values = (*self.displacement.offset, *self.displacement.tilt) if self.errors else ()
+        return {f"error_{name}": value for name, value in zip(names, values, strict=False)}
 
     def _interference(self, remedy: str) -> list[str]:
         """A warning for each part whose tips dig into the other."""
@@ -144,9 +177,23 @@ class CylindricalPair(GearSet):
         for name, other in (("pinion", "wheel"), ("wheel", "pinion")):
             gear, mate = (cast(CylindricalGear, self.parts[part]) for part in (name, other))
             found = tip_interference(gear.profile, mate.profile, self.center_distance or 0.0)
-            if found.depth > _INTERFERENCE_MODULES * gear.module:
-                sentences.append(
-                    f"There is interference: the {other}'s tips dig {found.depth:.4f} mm into the "
-                    f"{name} at diameter {found.diameter:.2f}. {remedy}"
-                )
+            sentences += _digging(other, name, found, gear.module, remedy)
         return sentences
+
+
+def tips_dig_in(members: Sequence[Member], module: float, remedy: str) -> list[str]:
+    """The warnings of interference for two members on any axes, from their finished surfaces."""
+    return [
+        sentence
+        for gear, mate in (members, members[::-1])
+        for sentence in _digging(mate.name, gear.name, tip_overlap(gear, mate), module, remedy)
+    ]
+
+
+def _digging(mate: str, gear: str, found: Interference, module: float, remedy: str) -> list[str]:
+    if found.depth <= _INTERFERENCE_MODULES * module:
+        return []
+    return [
+        f"There is interference: the {mate}'s tips dig {found.depth:.4f} mm into the {gear} at "
+        f"diameter {found.diameter:.2f}. {remedy}"
+    ]

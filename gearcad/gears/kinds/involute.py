@@ -8,10 +8,14 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from gearcad.base.arrays import Floats
 from gearcad.base.errors import DesignError
 from gearcad.base.limits import MIN_EDGE
 from gearcad.base.roots import root
+from gearcad.flanks.conjugate import PinionEnvelope
 from gearcad.flanks.modification import Extent
+from gearcad.flanks.relief import Relief
+from gearcad.flanks.soundness import Flaw
 from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.keys import Count, Length, Number
 from gearcad.gears.rack_keys import BasicRackKeys
@@ -36,6 +40,7 @@ class InvoluteGear(BasicRackKeys, CylindricalGear):
     tip_diameter: Length | None = None
     span_teeth: Annotated[Count, Field(ge=1)] | None = None
     ball_diameter: Length | None = None
+    synthesize: bool = False
 
     @cached_property
     def tooth(self) -> InvoluteTooth:
@@ -71,6 +76,25 @@ class InvoluteGear(BasicRackKeys, CylindricalGear):
 
     def _extent(self) -> Extent:
         return replace(super()._extent(), base_radius=self.tooth.base_radius)
+
+    def _envelope(self) -> Relief | None:
+        if not self.synthesize:
+            return None
+        if not isinstance(self._mate, PinionEnvelope):
+            raise DesignError(
+                "synthesize = true is for the pinion of a pair, since it needs a wheel to mesh "
+                "with. Set it in [pinion], beside a [wheel]."
+            )
+        return self._mate if self._mate.displacement else None
+
+    def _misaligned(self, found: Flaw) -> DesignError:
+        errors, percent = self._mate.displacement, math.floor(100 * found.share)
+        offset, tilt = (", ".join(f"{x:g}" for x in each) for each in (errors.offset, errors.tilt))
+        return DesignError(
+            f"synthesize = true, for errors that add up to tilt = [{tilt}] and offset = "
+            f"[{offset}], {found.fault}. Lower them{f' to {percent}% or less' * (percent > 0)}, "
+            "or lower face_width."
+        )
 
     def _constructions(self) -> list[Construction]:
         if self.internal:
@@ -151,10 +175,48 @@ class InvoluteGear(BasicRackKeys, CylindricalGear):
         width = self.face_width / (2 if self.herringbone else 1)
         count = self.span_teeth or gauges.best_span_teeth(self.tooth, width)
         ball = self.ball_diameter or gauges.best_ball_diameter(self.tooth)
-        span = gauges.span(self.tooth, count, width)
+        span, over_balls = (
+            gauges.span(self.tooth, count, width),
+            gauges.over_balls(self.tooth, ball),
+        )
         if self.internal:
             span = gauges.Gauge(None, "has no use on an internal gear")
-        return count, span, ball, gauges.over_balls(self.tooth, ball)
+        if not self._reliefs():
+            return count, span, ball, over_balls
+        tooth, slant = self.tooth, math.cos(self.tooth.base_helix_angle)
+        if span.size:
+            radius = math.hypot(tooth.base_radius, span.size * slant / 2)
+            span = replace(span, size=span.size - slant * self._thinning(radius))
+        if over_balls.size:
+            chord = math.cos(math.pi / (2 * self.teeth)) if self.teeth % 2 else 1.0
+            center = (over_balls.size - tooth.sign * ball) / (2 * chord)
+            roll = tooth.roll_length(center) - tooth.sign * ball / 2 * slant
+            # In a wider space a ball lies where a smaller one would in the plain space.
+            less = slant * self._thinning(math.hypot(tooth.base_radius, roll))
+            sunk = gauges.over_balls(tooth, ball - less).size
+            over_balls = replace(over_balls, size=sunk and sunk + tooth.sign * less)
+        return count, span, ball, over_balls
+
+    def _thinning(self, radius: float, z: float | None = None) -> float:
+        """What the reliefs take off both flanks on a circle, by default at mid-face."""
+        on_flank = np.clip(radius, *sorted(self.profile.flank_radii))
+        at = np.array(self.face_width / 2 if z is None else z)
+        sides = ("left", "right")
+        return float(sum(each.removed(s, on_flank, at) for each in self._reliefs() for s in sides))
+
+    def _thickness(self, radius: float, z: float | None = None) -> float:
+        """The normal arc thickness of the finished tooth."""
+        tooth = self.tooth
+        helix = math.atan(self.lead.twist_rate * radius)
+        lost = self._thinning(radius, z) * radius / tooth.base_radius * math.cos(helix)
+        return tooth.thickness(radius) - lost
+
+    def _least_tip_thickness(self) -> float:
+        sections = np.linspace(0, self.face_width, 17 if self._reliefs() else 1)
+        return min(map(self._thickness, self._tip_radius_at(sections), sections))
+
+    def _tip_radius_at(self, z: Floats) -> Floats:
+        return np.full_like(z, self.tooth.tip_circle_radius)
 
     def _dimensions(self) -> dict[str, Any]:
         tooth = self.tooth
@@ -166,8 +228,8 @@ class InvoluteGear(BasicRackKeys, CylindricalGear):
             "profile_shift": self.profile_shift,
             "root_radius": tooth.root_radius,
             "thickness_allowance": self.thickness_allowance,
-            "tooth_thickness": tooth.thickness(tooth.reference_radius),
-            "tip_thickness": tooth.thickness(tooth.tip_circle_radius),
+            "tooth_thickness": self._thickness(tooth.reference_radius),
+            "tip_thickness": self._thickness(tooth.tip_circle_radius),
             "span_teeth": None if self.internal else count,
             "span": span.size,
             "ball_diameter": ball,
@@ -182,7 +244,7 @@ class InvoluteGear(BasicRackKeys, CylindricalGear):
                 f"The teeth are undercut up to diameter {2 * self.profile.flank_radii[0]:.3f}. A "
                 f"profile_shift of {math.ceil(needed * 1000) / 1000:g} or more avoids it."
             )
-        tip = tooth.thickness(tooth.tip_circle_radius)
+        tip = self._least_tip_thickness()
         if tip < _THIN_TIP_MODULES * self.module:
             sentences.append(
                 f"The tips are thin: {tip:.3f} mm, under {_THIN_TIP_MODULES} modules. Lower "

@@ -4,10 +4,14 @@ import math
 from dataclasses import replace
 from typing import Any, cast
 
+import numpy as np
+
 from gearcad.base.errors import DesignError
+from gearcad.flanks.conjugate import PinionEnvelope
+from gearcad.flanks.displacement import Displacement
 from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.kinds.involute import InvoluteGear
-from gearcad.gears.pair import CylindricalPair
+from gearcad.gears.pair import CylindricalPair, tips_dig_in
 from gearcad.profiles.involute import InvoluteTooth
 from gearcad.profiles.involute_mesh import InvoluteMesh, base_distance, tight_center_distance
 
@@ -45,7 +49,8 @@ class InvolutePair(CylindricalPair):
             derived = {"profile_shift": shift}
             mesh = replace(mesh, wheel=replace(second, profile_shift=shift))
         self._check_jam(mesh)
-        pinion = self._finish("pinion", pinion, **self._shortened(mesh, mesh.pinion))
+        envelope = self._envelope(cast(InvoluteGear, pinion), mesh)
+        pinion = self._finish("pinion", pinion, envelope, **self._shortened(mesh, mesh.pinion))
         try:
             wheel = self._finish("wheel", wheel, **derived, **self._shortened(mesh, mesh.wheel))
         except DesignError as error:
@@ -57,6 +62,29 @@ class InvolutePair(CylindricalPair):
                 f"{tight_center_distance(first, second) or 0:.3f}."
             ) from None
         return pinion, wheel, mesh.center_distance
+
+    def _keys_of(self, part: str) -> dict[str, Any]:
+        """Only a pinion is synthesized, so at the top level the key means the pinion."""
+        keys = super()._keys_of(part)
+        if part != "pinion" and "synthesize" not in self._stated.get(part, {}):
+            keys.pop("synthesize", None)
+        return keys
+
+    def _envelope(self, pinion: InvoluteGear, mesh: InvoluteMesh) -> PinionEnvelope | None:
+        if not pinion.synthesize:
+            return None
+        if pinion.helix_angle:
+            raise DesignError(
+                f"synthesize = true needs a straight wheel, and helix_angle is "
+                f"{pinion.helix_angle:g}. Set it to 0, or use lead_crowning and lead_slope."
+            )
+        sign = mesh.wheel.sign
+        ratio, axis = -sign * pinion.teeth / mesh.wheel.teeth, sign * mesh.center_distance
+        middle = pinion.face_width / 2
+        return PinionEnvelope(mesh.pinion.base_radius, ratio, axis, middle, self.displacement)
+
+    def _built_for(self, pinion: CylindricalGear) -> Displacement:
+        return self.displacement if cast(InvoluteGear, pinion).synthesize else Displacement()
 
     def _center_distance(self, pinion: InvoluteTooth, wheel: InvoluteTooth) -> float:
         tight, least = tight_center_distance(pinion, wheel), base_distance(pinion, wheel)
@@ -83,7 +111,7 @@ class InvolutePair(CylindricalPair):
         return {"addendum": tooth.addendum + mesh.tip_alteration}
 
     def _check_jam(self, mesh: InvoluteMesh) -> None:
-        """A thickness allowance may be grinding stock, so a jam that it causes is only warned of."""
+        """A thickness allowance may be grinding stock, so a jam from it is only warned of."""
         pinion, wheel = (replace(each, thickness_allowance=0) for each in (mesh.pinion, mesh.wheel))
         backlash = max(mesh.backlash, InvoluteMesh(pinion, wheel, mesh.center_distance).backlash)
         if backlash < -_ROUNDED_SHIFT_MODULES * pinion.module:
@@ -123,6 +151,12 @@ class InvolutePair(CylindricalPair):
                 f"The transverse contact ratio is {usable:.3f}, under {_LOW_CONTACT_RATIO}. Use "
                 "more teeth, a larger addendum or a smaller pressure angle."
             )
+        added = sum(_added(cast(InvoluteGear, gear)) for gear in (self.pinion, self.wheel))
+        if added > max(mesh.backlash, 0.0) + _NO_JAM:
+            sentences.append(
+                f"There may be interference: corrections add up to {added:.4f} mm to the flanks, "
+                f"and the backlash is {mesh.backlash:.4f} mm. Lower thickness_allowance."
+            )
         if mesh.backlash < -_NO_JAM:
             sentences.append(
                 f"There is interference: the teeth are {-mesh.backlash:.4f} mm too thick for the "
@@ -135,4 +169,29 @@ class InvolutePair(CylindricalPair):
             if self.wheel.internal
             else "Shorten them with tip_shortening or tip_diameter, or deepen the root."
         )
-        return sentences + self._interference(remedy)
+        if self._built_for(self.pinion):
+            digging = tips_dig_in(self.members, self.pinion.module, remedy)
+        else:
+            digging = self._interference(remedy)
+        return sentences + (digging or self._past_base_circle())
+
+    def _past_base_circle(self) -> list[str]:
+        mesh = self.meshing
+        mates = {"pinion": ("wheel", mesh.wheel), "wheel": ("pinion", mesh.pinion)}
+        return [
+            f"The {other}'s tips run past the interference point on the {name}'s base circle, "
+            f"where the flanks cannot touch. A larger profile_shift on the {name} avoids it."
+            for name, (other, mate) in mates.items()
+            if mesh.mating_roll_length(mate, mate.tip_circle_radius) < 0
+        ]
+
+
+def _added(gear: InvoluteGear) -> float:
+    """The most that a gear's corrections add to its two flanks together."""
+    modification = gear.modification
+    if not (modification.left.corrections or modification.right.corrections):
+        return 0.0
+    steps = np.linspace(0, 1, 49)
+    flanks = modification.left, modification.right
+    removed = (flank.removed(modification.extent, steps[:, None], steps) for flank in flanks)
+    return -sum(min(float(each.min()), 0.0) for each in removed)

@@ -1,0 +1,86 @@
+"""Whether one member's tip edges dig into another, however their axes lie."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from gearcad.base.arrays import Floats, Points, moved, polar_angle, polar_radius, turned
+from gearcad.flanks.patch import Patch
+from gearcad.flanks.surface import Member, Surface
+from gearcad.profiles.interference import Interference
+
+_POSITIONS = 1440
+_SECTIONS = np.linspace(0, 1, 5)
+_ALONG_EDGE = np.linspace(0, 1, 65)
+_ALONG_OUTLINE = np.linspace(0, 1, 300)
+
+
+def tip_overlap(gear: Member, mate: Member) -> Interference:
+    """How deep the tip edges of `mate` go into sections of `gear`, over a turn of `mate`."""
+    found = [Interference(0.0, 0.0)]
+    for edges in _tip_edge_paths(gear, mate):
+        for band in gear.surface.bands:
+            for v in _SECTIONS:
+                outline = _outline(band, v)
+                path = _crossings(edges, outline[0, 2])
+                depth = _depth(gear.surface, outline, path)
+                if depth.size:
+                    diameter = 2 * float(polar_radius(path[depth.argmax()]))
+                    found.append(Interference(float(depth.max()), diameter))
+    return max(found, key=lambda each: each.depth)
+
+
+def _tip_edge_paths(gear: Member, mate: Member) -> Iterator[Points]:
+    """(positions, along, 3) points of each tip edge, in the gear's frame."""
+    tip = next(index for index, patch in enumerate(mate.surface.bands[0]) if patch.role == "tip")
+    relative = np.linalg.inv(gear.placement) @ mate.placement
+    ratio = gear.sense * mate.sense * mate.surface.teeth / gear.surface.teeth
+    for u in np.array([0.0, 1.0]):
+        edge = np.concatenate([band[tip].points(u, _ALONG_EDGE) for band in mate.surface.bands])
+        turns = np.linspace(-np.pi, np.pi, _POSITIONS)
+        # Most of a pair's turn is spent far from the gear.
+        reach = polar_radius(moved(turned(edge[[0, len(edge) // 2, -1], None], turns), relative))
+        near = _within_reach(gear.surface, reach)
+        if near.any() and near.sum() < _POSITIONS / 2:
+            steps = np.linspace(-1, 1, 2 * _POSITIONS // near.sum()) * np.pi / _POSITIONS
+            turns = (turns[near, None] + steps).ravel()
+        yield turned(moved(turned(edge, turns[:, None]), relative), -ratio * turns[:, None])
+
+
+def _within_reach(surface: Surface, radius: Floats) -> np.ndarray:
+    """The columns of radii of which one is past the tip circle."""
+    tips = np.concatenate([polar_radius(_outline(band, 0.5)) for band in surface.bands])
+    past = radius > tips.min() if surface.internal else radius < tips.max()
+    return np.convolve(past.any(axis=0), np.ones(3), "same") > 0
+
+
+def _outline(band: Sequence[Patch], v: float) -> Points:
+    return np.concatenate([patch.points(_ALONG_OUTLINE, np.array(v)) for patch in band])
+
+
+def _crossings(edges: Points, z: float) -> Points:
+    """(n, 3) points at which (positions, along, 3) lines pass through the plane at z."""
+    above = edges[..., 2] > z
+    position, place = np.nonzero(above[:, 1:] != above[:, :-1])
+    before, after = edges[position, place], edges[position, place + 1]
+    share = (z - before[:, 2]) / (after[:, 2] - before[:, 2])
+    return before + (after - before) * share[:, None]
+
+
+def _depth(surface: Surface, outline: Points, points: Points) -> Floats:
+    """How far points lie inside the toothed section; zero outside it."""
+    import shapely
+
+    pitch = surface.pitch_angle
+    middle = polar_angle(outline[0]) + pitch / 2
+    x, y, _ = turned(points, -pitch * np.round((polar_angle(points) - middle) / pitch)).T
+    teeth = turned(outline[:, :2], pitch * np.arange(-1, 2)[:, None]).reshape(-1, 2)
+    far = turned(4 * teeth[0], np.linspace(3 * pitch, 0, 9))
+    region = shapely.Polygon(np.concatenate([teeth, far if surface.internal else [[0.0, 0.0]]]))
+    shapely.prepare(region)
+    inside = shapely.contains_xy(region, x, y)
+    depth = np.zeros(len(points))
+    depth[inside] = shapely.distance(
+        shapely.points(x[inside], y[inside]), shapely.LineString(teeth)
+    )
+    return depth
