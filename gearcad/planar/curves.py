@@ -1,12 +1,14 @@
 """Smooth planar curves, each by the parameter in which its formula is simplest."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Points, cross, direction, length, turned, unit, vectors
+from gearcad.base.arrays import Floats, Points, cross, direction, length, unit, vectors
 
 _STEP = 1e-4
 _STENCIL = np.array([-2.0, -1.0, 1.0, 2.0])
@@ -139,20 +141,36 @@ class Mapped(Curve):
     inverted: bool = False
 
     def point(self, parameter: Floats) -> Points:
-        return self._turned(self.curve.point(parameter) * (1.0, self.stretch)) + self.shift
+        source, matrix, shift, _ = self._affine
+        return source.point(parameter) @ matrix + shift
 
     def normal(self, parameter: Floats) -> Points:
-        normal = self.curve.normal(parameter)
-        if self.stretch != 1:
-            normal = unit(normal / (1.0, self.stretch))
-        return self._turned(-normal if self.inverted else normal)
+        normal = self._affine[0].normal(parameter) @ self._for_normals
+        return normal if self._is_rigid else unit(normal)
 
     def rates(self, parameter: Floats) -> tuple[Floats, Floats]:
-        speed, turning = self.curve.rates(parameter)
-        if self.stretch != 1:
-            scale = length(self.curve.normal(parameter) / (1.0, self.stretch))
-            speed, turning = speed * self.stretch * scale, turning / (self.stretch * scale**2)
-        return -speed if self.inverted else speed, turning
+        source, matrix, _, side = self._affine
+        speed, turning = source.rates(parameter)
+        area = cross(matrix[0], matrix[1])
+        scale = 1.0 if self._is_rigid else length(source.normal(parameter) @ self._for_normals)
+        return speed * (side * area * scale), turning / (area * scale**2)
 
-    def _turned(self, points: Points) -> Points:
-        return turned(points, self.turn) if self.turn else points
+    @cached_property
+    def _affine(self) -> tuple[Curve, Floats, Floats, int]:
+        """The curve under all maps, and their joint matrix (for rows), shift and side."""
+        cos, sin = math.cos(self.turn), math.sin(self.turn)
+        matrix = np.array([[cos, sin], [-sin * self.stretch, cos * self.stretch]])
+        side = -1 if self.inverted else 1
+        if not isinstance(self.curve, Mapped):
+            return self.curve, matrix, np.array(self.shift), side
+        source, inner, shift, inner_side = self.curve._affine
+        return source, inner @ matrix, shift @ matrix + self.shift, side * inner_side
+
+    @cached_property
+    def _for_normals(self) -> Floats:
+        _, matrix, _, side = self._affine
+        return matrix[::-1, ::-1] * [[side, -side], [-side, side]] / cross(matrix[0], matrix[1])
+
+    @cached_property
+    def _is_rigid(self) -> bool:
+        return abs(self.stretch) == 1 and getattr(self.curve, "_is_rigid", True)

@@ -194,9 +194,10 @@ class InfeedEnvelope(TracedEnvelope):
         return Curve.curvature(self, parameter)
 
     def margins(self, parameter: Floats, sense: float) -> tuple[Points, Floats]:
-        """It is positive within the feed, where the curve runs in the given sense."""
+        """It is positive within the feed, where the curve runs in the given sense, if any."""
         point, share = self._fed(parameter)
-        return point, np.minimum(np.minimum(share, 1 - share), sense * self.rates(parameter)[0])
+        within = np.minimum(share, 1 - share)
+        return point, np.minimum(within, sense * self.rates(parameter)[0]) if sense else within
 
     def _fed(self, parameter: Floats) -> tuple[Points, Floats]:
         """The points, and the share of `retreat` at which each is made."""

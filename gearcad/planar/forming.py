@@ -1,6 +1,7 @@
 """The profile that a tool forms."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import fields, replace
 from functools import partial
 
 import numpy as np
@@ -9,8 +10,9 @@ from gearcad.base.arrays import Floats, Points, cross, dot, length, polar_angle,
 from gearcad.base.errors import DesignError
 from gearcad.planar.chain import Chain, Piece
 from gearcad.planar.crossing import Polygon
-from gearcad.planar.curves import Curve
+from gearcad.planar.curves import Curve, Mapped
 from gearcad.planar.envelope import (
+    Contact,
     Envelope,
     Imprint,
     InfeedEnvelope,
@@ -46,14 +48,26 @@ def form(
     """
     if times is None and not isinstance(motion, Rolling):
         raise DesignError("times is missing. Give the motion's first and last time.")
-    pieces = []
+    return trim(envelopes(tool, motion, times, blank, retreat), blank, repeats)
+
+
+def envelopes(
+    tool: Iterable[Piece],
+    motion: Motion,
+    times: tuple[float, float] | None,
+    blank: Blank,
+    retreat: tuple[float, float] | None = None,
+) -> list[Piece]:
+    """All that may be left on the work, before one cuts another away."""
+    pieces: list[Piece] = []
     for piece in tool:
-        pieces += (
-            _rolled(piece, motion, blank) if times is None else _traced(piece, motion, times, blank)
-        )
+        if times is None:
+            pieces += _rolled(piece, motion, blank)
+        else:
+            pieces += _traced(piece, motion, times, blank)
         if retreat is not None:
             pieces += _fed(piece, motion, times, blank, retreat)
-    return trim(pieces, blank, repeats)
+    return pieces
 
 
 def cuts(envelope: Envelope, span: Piece, blank: Blank, sense: float) -> list[Piece]:
@@ -78,6 +92,29 @@ def cuts(envelope: Envelope, span: Piece, blank: Blank, sense: float) -> list[Pi
         if abs(run) > _SKIN:
             pieces.append(Piece(envelope, *((start, end) if run > 0 else (end, start)), span.name))
     return pieces
+
+
+def generating_contact(tool: Chain, work: Chain, coordinates: Floats) -> Contact:
+    """How `tool` touched `work`, which it formed, at (n,) coordinates of the work's first pitch.
+
+    The tool's parameter is its coordinate in the chain. All is NaN on what is left of the blank.
+    """
+    coordinates = np.asarray(coordinates, dtype=float)
+    indices, fractions = work.locate(coordinates)
+    names = [field.name for field in fields(Contact)]
+    found = {name: np.full(coordinates.shape, np.nan) for name in names}
+    found |= {name: np.full((*coordinates.shape, 2), np.nan) for name in ("point", "normal")}
+    for index in np.unique(indices):
+        piece, chosen = work.pieces[index], indices == index
+        envelope = piece.curve.curve if isinstance(piece.curve, Mapped) else piece.curve
+        if not isinstance(envelope, Envelope):
+            continue
+        touch = envelope.contact(piece.parameter(fractions[chosen]))
+        source = next(at for at, each in enumerate(tool) if each.curve is envelope.tool)
+        touch = replace(touch, tool_parameter=tool.coordinate(source, touch.tool_parameter))
+        for name in names:
+            found[name][chosen] = getattr(touch, name)
+    return Contact(**{**found, "work_parameter": coordinates})
 
 
 def waviness(tool: Iterable[Piece], motion: Motion, times: Floats, points: Points) -> Floats:
@@ -139,8 +176,9 @@ def _fed(
         paths = [partial(_squared, curve, motion, square - half) for half in (0.0, np.pi)]
     for path in paths:
         envelope = InfeedEnvelope(curve, motion, path, retreat)
-        for sense in (-1, 1):
-            yield from cuts(envelope, Piece(envelope, *span, "infeed"), blank, sense)
+        for within in cuts(envelope, Piece(envelope, *span, "infeed"), blank, 0):
+            for sense in (-1, 1):
+                yield from cuts(envelope, within, blank, sense)
 
 
 def _squared(curve: Curve, motion: Rolling, angle: float, own: Floats) -> tuple[Floats, Floats]:

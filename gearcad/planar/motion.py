@@ -48,7 +48,8 @@ class Link:
 
     def own(self, points: Points, time: Floats) -> Points:
         """Points of the fixed frame in this link's."""
-        return turned(points - self.origin(time) if self.x or self.y else points, -self.angle(time))
+        arm = points - self.origin(time) if self.x or self.y else points
+        return turned(arm, -self.angle(time)) if self.turn else arm
 
     def velocity(self, points: Points, time: Floats) -> Points:
         """Of the link where it is at these points. Both are in the fixed frame."""
@@ -131,13 +132,20 @@ class Rolling(Motion):
 
     def facing_time(self, points: Points, normals: Points, beyond: Floats | float) -> Floats:
         """When the tool's radius that lies `beyond` each normal points at the pitch point."""
-        facing = turned(points, self.phase - (np.pi if self.tool_radius > 0 else 0.0))
+        toward = self.phase - (np.pi if self.tool_radius > 0 else 0.0)
+        facing = (polar_angle(points) + toward + np.pi) % (2 * np.pi) - np.pi
         lean = np.arctan2(cross(points, normals), dot(points, normals))
-        return (polar_angle(facing) + lean + beyond) * self.tool_radius / self.work_radius
+        return (facing + lean + beyond) * self.tool_radius / self.work_radius
+
+    def velocity(self, points: Points, time: Floats) -> Points:
+        # The tool turns about the pitch point, which is quicker to reckon with.
+        pole = self.tool.own(np.array([self.work_radius, 0.0]), time)
+        return (points - pole)[..., ::-1] * (np.array([-1.0, 1.0]) * self.spin(time))
 
     def approach_rate(self, points: Points, normals: Points, time: Floats) -> Floats:
         # Only the pitch point moves in the tool's frame, along the pitch circle.
-        across = turned(normals, self.tool.angle(time))[..., 0]
+        angle = self.tool.angle(time)
+        across = normals[..., 0] * np.cos(angle) - normals[..., 1] * np.sin(angle)
         return -self.spin(time) * self.work_radius * across
 
 

@@ -116,6 +116,25 @@ class Profile:
         beyond = [replace(each, turn=each.turn + pitch) for each in (*left, *outer_land)]
         return cls(teeth, internal, (*right, *inner_land, *beyond))
 
+    @classmethod
+    def closed(cls, teeth: int, cycle: Sequence[Segment], internal: bool = False) -> Self:
+        """The profile of any one pitch of segments, wherever it starts; slivers are dropped."""
+        pitch = 2 * np.pi / teeth
+        if min(sizes := [_size(segment) for segment in cycle]) <= MIN_EDGE:
+            longest, *others = _rotated(cycle, int(np.argmax(sizes)), pitch)
+            again = replace(longest, turn=longest.turn + pitch)
+            first, *others, last = _without_slivers([longest, *others, again])
+            cycle = [replace(first, start=last.start), *others]
+        sense, rising = (-1, "right") if internal else (1, "left")
+        depths = [
+            sense * polar_radius(segment.corners[0]) if segment.side == rising else np.inf
+            for segment in cycle
+        ]
+        cycle = _rotated(cycle, int(np.argmin(depths)), pitch)
+        start = float(polar_angle(cycle[0].corners[0])) / pitch
+        turn = -pitch * round(start + (-0.25 if internal else 0.35))
+        return cls(teeth, internal, tuple(replace(each, turn=each.turn + turn) for each in cycle))
+
     def points(self, per_segment: int) -> Points:
         """(n, 2) points over the pitch, without the one where the next pitch starts."""
         u = np.arange(per_segment) / per_segment
@@ -159,8 +178,16 @@ def _mirror_image(segment: Segment) -> Segment:
     )
 
 
+def _rotated(cycle: Sequence[Segment], first: int, pitch: float) -> list[Segment]:
+    return [*cycle[first:], *(replace(each, turn=each.turn + pitch) for each in cycle[:first])]
+
+
+def _size(segment: Segment) -> float:
+    return float(length(np.diff(segment.corners, axis=0)).sum())
+
+
 def _without_slivers(segments: Sequence[Segment]) -> list[Segment]:
-    kept = [each for each in segments if length(np.diff(each.corners, axis=0)).sum() > MIN_EDGE]
+    kept = [each for each in segments if _size(each) > MIN_EDGE]
     if len(kept) == len(segments):
         return kept
     for index in range(len(kept) - 1):
