@@ -1,0 +1,166 @@
+"""A mesh cycle, sampled evenly and then more finely wherever a result has its extreme."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from gearcad.base.arrays import Bools, Floats
+from gearcad.contact import loaded, unloaded
+from gearcad.contact.engagement import Engagement, Touch
+from gearcad.contact.loaded import Elasticity, Load, Springs
+
+_HALVINGS = 6
+_LEAD_PRECISION = 2e-5
+"""In mm."""
+_RELATIVE_PRECISION = 1e-3
+_TOOTH_POSITIONS = 256
+
+Record = TypeVar("Record", Touch, Springs, Load)
+
+
+@dataclass(frozen=True, eq=False)
+class Rolling:
+    """One pair of flanks at some positions of the pinion, in pitches from 0 to 1."""
+
+    engagement: Engagement
+    positions: Floats
+    slices: Touch
+    """(positions, teeth, slices)."""
+    first: Touch
+    """(positions, a few teeth): their nearest points, and the one that touches first."""
+
+    @classmethod
+    def at(cls, engagement: Engagement, positions: Floats, along: Floats) -> Self:
+        slices = engagement.touch((positions[:, None] + engagement.teeth)[..., None], along)
+        return cls(engagement, positions, slices, unloaded.first_touch(engagement, slices))
+
+    @property
+    def along(self) -> Floats:
+        return self.slices.along[0, 0]
+
+    @property
+    def lead(self) -> Floats:
+        return self.first.lead[:, 0]
+
+    @cached_property
+    def arms(self) -> unloaded.Arms:
+        return unloaded.arms(self.engagement, self.first)
+
+    @cached_property
+    def on_edge(self) -> Bools:
+        return unloaded.on_edge(self.engagement, self.slices, self.first)
+
+    @cached_property
+    def path(self) -> Touch:
+        """The points that touch, in the order in which a tooth meets them."""
+        gap = (self.lead[:, None] - self.first.lead) * self.arms.normal
+        path = self.first[gap < unloaded.TOUCHING]
+        return path[np.argsort(self.engagement.flank.facing * path.pitches)]
+
+    @cached_property
+    def pattern(self) -> unloaded.Pattern:
+        def lead(pitches: Floats) -> Floats:
+            return np.interp(pitches, self.positions, self.lead, period=1)
+
+        return unloaded.pattern(self.engagement, self.along, lead, self.arms.normal)
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """All arrays start with the positions: `even` evenly spaced ones, and then the others."""
+
+    even: int
+    drive: Rolling
+    coast: Rolling | None
+    springs: Springs | None
+    load: Load | None
+
+    @property
+    def positions(self) -> Floats:
+        return self.drive.positions
+
+    @property
+    def free_turn(self) -> Floats:
+        """The angle through which the wheel can turn between the flanks of a pinion held still."""
+        assert self.coast
+        return -(self.drive.lead + self.coast.lead)
+
+    @cached_property
+    def face_load(self) -> Floats:
+        assert self.springs and self.load
+        return loaded.face_load(*(_head(each, self.even) for each in (self.springs, self.load)))
+
+
+def usual_positions(engagement: Engagement) -> int:
+    """Fewer where many teeth are in mesh, for each then differs little from the next."""
+    return int(np.clip(_TOOTH_POSITIONS // len(engagement.teeth), 8, 32))
+
+
+def run(
+    drive: Engagement,
+    coast: Engagement | None,
+    positions: int,
+    slices: int,
+    torque: float | None,
+    elasticity: Elasticity,
+) -> Cycle:
+    """The cycle, with the pinion's torque in N·mm on the drive flanks."""
+
+    def sampled(places: Floats) -> Cycle:
+        driving = Rolling.at(drive, places, drive.slices(slices))
+        coasting = coast and Rolling.at(coast, places, coast.slices(slices))
+        if torque is None:
+            return Cycle(positions, driving, coasting, None, None)
+        springs = loaded.springs(drive, driving.slices)
+        return Cycle(
+            positions, driving, coasting, springs, loaded.carry(springs, torque, elasticity)
+        )
+
+    cycle = sampled(np.arange(positions) / positions)
+    for _ in range(_HALVINGS):
+        wanted = [_around_peak(cycle.positions, *curve) for curve in _curves(cycle)]
+        if not (places := np.unique(np.concatenate(wanted))).size:
+            break
+        cycle = _joined(cycle, sampled(places))
+    return cycle
+
+
+def _curves(cycle: Cycle) -> Iterator[tuple[Floats, float]]:
+    """The curves whose peaks are reported, and the precision that each peak needs."""
+    floor = _LEAD_PRECISION / cycle.drive.engagement.wheel_radius
+    leads = [each.lead for each in (cycle.drive, cycle.coast, cycle.load) if each]
+    for lead in leads:
+        precision = max(floor, _RELATIVE_PRECISION * np.ptp(lead))
+        yield from ((lead, precision), (-lead, precision))
+    if cycle.coast:
+        yield -cycle.free_turn, floor
+    if cycle.load:
+        pressure = cycle.load.pressure.max(axis=(1, 2))
+        yield pressure, _RELATIVE_PRECISION * pressure.max()
+
+
+def _around_peak(positions: Floats, values: Floats, precision: float) -> Floats:
+    """The positions midway between the highest sample and its neighbors, unless they are level."""
+    order = np.argsort(positions)
+    before, peak, after = order[(values[order].argmax() + np.arange(-1, 2)) % len(order)]
+    if values[peak] - min(values[before], values[after]) < precision:
+        return np.empty(0)
+    steps = (positions[[before, after]] - positions[peak] + 0.5) % 1 - 0.5
+    return (positions[peak] + steps / 2) % 1
+
+
+def _head(record: Record, count: int) -> Record:
+    return type(record)(*(getattr(record, field.name)[:count] for field in fields(record)))
+
+
+def _joined(first: Any, second: Any) -> Any:
+    """Two records of one kind, with their arrays end to end."""
+    if isinstance(first, np.ndarray):
+        return np.concatenate([first, second])
+    if not isinstance(first, Cycle | Rolling | Touch | Springs | Load):
+        return first
+    names = [field.name for field in fields(first)]
+    return type(first)(*(_joined(getattr(first, name), getattr(second, name)) for name in names))
