@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Points, polar_radius
+from gearcad.base.arrays import Floats, Points, polar_angle, polar_radius, turned
 from gearcad.flanks.sweep import spread
 
 _END_MARGIN = 0.1
@@ -100,3 +100,14 @@ class BevelZone:
         top, depth = self.blank.height(self.blank.face, v), self.blank.depth(v) - self.clearance
         margin = np.minimum(np.maximum(_DEPTH_MARGIN * depth, _LEAST_MARGIN), _MOST_MARGIN * depth)
         return top - depth + margin, top - margin
+
+
+def flank_angles(
+    point: Points, normal: Points, pitch_angle: float, hand: str
+) -> tuple[float, float]:
+    """The normal pressure angle and the spiral angle of a flank that has this normal here."""
+    radial, around, axial = turned(normal, -polar_angle(point)).tolist()
+    cos, sin = math.cos(pitch_angle), math.sin(pitch_angle)
+    up, along = radial * cos - axial * sin, radial * sin + axial * cos
+    spiral = math.atan(along / around) * (1 if hand == "left" else -1)
+    return math.atan2(up, math.hypot(along, around)), spiral

@@ -9,14 +9,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gearcad.base.arrays import dot, unit
 from gearcad.base.errors import DesignError
 from gearcad.base.limits import MIN_EDGE
+from gearcad.flanks.bevel_blank import flank_angles
 from gearcad.flanks.bevel_tooth import BevelTooth
 from gearcad.flanks.face_milling import Cut
 from gearcad.flanks.surface import Meridian, Surface
 from gearcad.gears.gear import Gear
 from gearcad.gears.hypoid_keys import BlankKeys, PinionCut, WheelCutter, WheelMachine, cut_of
+from gearcad.gears.hypoid_machining import BLADE, FaceMilling
+from gearcad.metrology.machining import Machining
 
 SIDES = ("concave", "convex")
 _ALONG = np.linspace(0, 1, 65)
@@ -57,6 +59,15 @@ class HypoidPart(_OfHypoid, BlankKeys, Gear):
         tooth = BevelTooth.of(self.teeth, blank, clearance, *cuts)
         self._check_widths(tooth)
         return tooth
+
+    @property
+    def machining(self) -> Machining:
+        back = self._meridian()[1]
+        return FaceMilling(self.tooth, self.hand, back, self._settings(), self._dials(), self._cut)
+
+    @abstractmethod
+    def _dials(self) -> dict[str, tuple[str, ...]]:
+        """What can be changed to correct the flanks, each with the keys that hold it."""
 
     @abstractmethod
     def _settings(self) -> dict[str, float]:
@@ -136,11 +147,8 @@ class HypoidPart(_OfHypoid, BlankKeys, Gear):
         milled, slant, v = self.tooth.sides[side], self.tooth.blank.pitch.angle, np.array([0.5])
         u = milled.flank.reaching(np.maximum(self.tooth.form_height.of(milled, v), 0.0), v, 1.0)
         point, normal = milled.flank.points(u, v)[0], milled.flank.normals(u, v)[0]
-        outward = unit(point[:2])
-        radial, around = dot(normal[:2], outward), outward[0] * normal[1] - outward[1] * normal[0]
-        up = radial * math.cos(slant) - normal[2] * math.sin(slant)
-        along = radial * math.sin(slant) + normal[2] * math.cos(slant)
-        return math.degrees(math.asin(up)), math.degrees(math.atan(along / around))
+        pressure, spiral = flank_angles(point, normal, slant, "left")
+        return math.degrees(pressure), math.degrees(spiral)
 
     def _warnings(self) -> list[str]:
         tooth, blank, sentences = self.tooth, self.tooth.blank, []
@@ -172,6 +180,16 @@ class HypoidPinion(HypoidPart):
 
     concave: PinionCut
     convex: PinionCut
+
+    def _dials(self) -> dict[str, tuple[str, ...]]:
+        machine = [key for key in PinionCut.model_fields if key not in (*BLADE, "edge_radius")]
+        if any(getattr(self.concave, key) != getattr(self.convex, key) for key in machine):
+            keys = [f"{side}.{key}" for side in SIDES for key in (*machine, *BLADE)]
+            return {key: (key,) for key in keys if key != "concave.index_angle"}
+        # One cut makes both flanks, so only its blades can differ between them.
+        shared = {key: tuple(f"{side}.{key}" for side in SIDES) for key in machine}
+        del shared["index_angle"]
+        return shared | {f"{side}.{key}": (f"{side}.{key}",) for side in SIDES for key in BLADE}
 
     def _settings(self) -> dict[str, float]:
         return {f"{side}.{key}": value for side in SIDES for key, value in getattr(self, side)}
@@ -206,12 +224,17 @@ class HypoidWheel(HypoidPart):
             )
         super()._check()
 
+    def _dials(self) -> dict[str, tuple[str, ...]]:
+        keys = [f"machine.{key}" for key in WheelMachine.model_fields]
+        keys += [f"cutter.{side}_{key}" for side in SIDES for key in BLADE]
+        return {key.partition(".")[2]: (key,) for key in keys}
+
     def _settings(self) -> dict[str, float]:
         tables = ("cutter", "machine")
         return {f"{table}.{key}": value for table in tables for key, value in getattr(self, table)}
 
     def _cut(self, side: str, settings: Mapping[str, float]) -> Cut:
-        blade = {key: settings[f"cutter.{side}_{key}"] for key in ("point_radius", "blade_angle")}
+        blade = {key: settings[f"cutter.{side}_{key}"] for key in BLADE}
         machine = {key: settings[f"machine.{key}"] for key in WheelMachine.model_fields}
         return cut_of(side, {**blade, **machine, "edge_radius": settings["cutter.edge_radius"]})
 

@@ -9,6 +9,7 @@ from typing import Any
 from gearcad.base.errors import DesignError, suggestion
 from gearcad.base.files import staged
 from gearcad.gears.design import Design
+from gearcad.jobs.machine_frame import mounting_distance, on_table
 from gearcad.jobs.workpieces import workpiece
 from gearcad.metrology.formats.dmis import write_dmis
 from gearcad.metrology.formats.qif import write_qif
@@ -20,6 +21,7 @@ from gearcad.metrology.plan import plan_for
 from gearcad.metrology.workpiece import Workpiece
 
 _ENDINGS = {"csv": "csv", "xyz": "xyz", "dmis": "dmi", "qif": "qif"}
+_FRAME_NAMES = {"part": "nominal", "machine": "machine.nominal"}
 _USUAL_BALL_MODULES = 0.15
 """The radius that a DMIS program's moves allow for, if none is given."""
 
@@ -36,12 +38,19 @@ def nominal(
     trace_points: int = TRACE_POINTS,
     probe_radius: float | None = None,
     surface_points: bool = False,
+    frame: str = "part",
 ) -> dict[str, Any]:
     """Write the nominal points of one part, or of all.
 
-    With a `probe_radius` they are ball centers, unless `surface_points` is set.
+    With a `probe_radius` they are ball centers, unless `surface_points` is set. A hypoid part's
+    may be in the `machine` frame.
     """
     formats = _format_names(formats)
+    if frame == "machine" and (refused := {"dmis", "qif"} & set(formats)):
+        raise DesignError(
+            f"frame = 'machine' is left-handed, which {min(refused).upper()} does not allow. Use "
+            "csv or xyz, or the part's frame."
+        )
     check_probe_radius(probe_radius)
     centers = 0.0 if surface_points else probe_radius or 0.0
     pattern, teeth = (_repeatable(each) for each in (pattern, teeth))
@@ -49,17 +58,24 @@ def nominal(
     with staged(out) as staging:
         for name in design.parts if part is None else [design.part(part)[0]]:
             piece, stem = workpiece(design, name), design.file_stem(name)
+            distance, doubts = mounting_distance(design.parts[name], frame)
             patterns = patterns_for(piece, plan_for(piece), pattern, teeth, grid, trace_points)
             nominals = replace(nominals_of(piece.surface, patterns), probe_radius=centers)
             unreachable, remarks = _reach(piece, nominals, probe_radius)
+            nominals, columns = on_table(design.parts[name], nominals, distance)
+            remarks += doubts
             for each in formats:
-                path = staging.path(f"{stem}.nominal.{_ENDINGS[each]}")
-                remarks += _write(each, path, stem, piece, nominals, probe_radius)
+                path = staging.path(f"{stem}.{_FRAME_NAMES[frame]}.{_ENDINGS[each]}")
+                if each == "csv":
+                    write_csv(path, nominals, columns)
+                else:
+                    remarks += _write(each, path, stem, piece, nominals, probe_radius)
             warnings += [f"{name}: {each}" if len(design.parts) > 1 else each for each in remarks]
             parts[name] = {
                 "points": len(nominals.points),
                 "ball_centers": bool(centers),
                 "unreachable": unreachable,
+                **({} if distance is None else {"mounting_distance": distance}),
             }
     return {"parts": parts, "warnings": warnings, "files": [str(file) for file in staging.files]}
 
@@ -101,7 +117,7 @@ def _write(
     if kind == "qif":
         write_qif(path, title, nominals)
     else:
-        (write_csv if kind == "csv" else write_xyz)(path, nominals)
+        write_xyz(path, nominals)
     return []
 
 

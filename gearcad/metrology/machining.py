@@ -1,7 +1,7 @@
 """What a part offers an inspector when its flanks are defined by the settings of a machine."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from gearcad.base.arrays import Floats
@@ -18,7 +18,8 @@ class Setting:
     unit: str
     step: float
     """A small change, of about the same weight for every setting."""
-    on_cutter: bool
+    group: str
+    """`machine`, `cutter`, or `all` for one that is changed only on request."""
 
 
 class Machining(ABC):
@@ -27,9 +28,11 @@ class Machining(ABC):
     """From the origin of the part's frame to its back face."""
     pitch_angle: float
     """That of the pitch cone, in radians."""
+    hand: str
 
     @abstractmethod
-    def deviations(self, radius: Floats, z: Floats, changes: Floats, turns: Floats) -> Floats:
-        """The (sides, ...) normal deviations on the given circles, or NaN, of flanks that are cut
-        with (settings,) changes and then turned about Z by (sides,) angles in radians.
+    def deviations(self, radius: Floats, z: Floats) -> Callable[[Floats, Floats], Floats]:
+        """A function that gives the (sides, ...) normal deviations on these circles, or NaN.
+
+        It takes (settings,) changes, and (sides,) radians by which each flank is then turned.
         """

@@ -21,6 +21,10 @@ from gearcad.cli.tables import print_table
 Ends = tuple[float, float] | None
 
 
+def _hypoid(text: str) -> Any:
+    return typer.Option(help=text, rich_help_panel="Hypoid parts")
+
+
 def command(
     design: DesignFile,
     points: Annotated[
@@ -51,6 +55,20 @@ def command(
     helix_cutoff: Annotated[
         float | None, typer.Option(metavar="MM", help="The helix filter's wavelength.")
     ] = None,
+    frame: Annotated[str, _hypoid("The frame of the points: part or machine.")] = "part",
+    grid: Annotated[str | None, _hypoid("That of the topography or the readings; 5x9.")] = None,
+    adjust: Annotated[
+        str | None, _hypoid("The settings to correct: machine (default), cutter, all, or names.")
+    ] = None,
+    uncertainty: Annotated[
+        str | None, _hypoid("In µm, of probe, machine, temperature and correction: 2,3,1,1.")
+    ] = None,
+    zero: Annotated[
+        str | None, _hypoid("Zero the reference by its reading (default), or by the table.")
+    ] = None,
+    probe_correction: Annotated[
+        str | None, _hypoid("For a 1-D probe: exact (default), or flat to leave out curvature.")
+    ] = None,
     settings: Settings = None,
     out: Out = OUT,
     json: Json = False,
@@ -76,6 +94,12 @@ def command(
                 filtered=not no_filter,
                 profile_cutoff=profile_cutoff,
                 helix_cutoff=helix_cutoff,
+                frame=frame,
+                grid=grid,
+                adjust=adjust,
+                uncertainty=uncertainty,
+                zero=zero,
+                probe_correction=probe_correction,
                 progress=progress,
             )
         report(result, json, _show)
@@ -84,7 +108,7 @@ def command(
 
 
 def _show(result: dict[str, Any]) -> None:
-    from gearcad.reports.inspection import settings_in_words
+    from gearcad.cli.topography import show_survey
 
     verdict, deviation, counts = result["verdict"], result["deviation_um"], result["points"]
     typer.echo(verdict["summary"])
@@ -94,6 +118,14 @@ def _show(result: dict[str, Any]) -> None:
         f"{counts['flank']:,} of {counts['total']:,} points are on flanks: "
         f"{deviation['min']:+z.2f} to {deviation['max']:+z.2f} µm, rms {deviation['rms']:.2f}.\n"
     )
+    show_survey(result)
+    if "evaluation" in result:
+        _show_values(result)
+
+
+def _show_values(result: dict[str, Any]) -> None:
+    from gearcad.reports.inspection import settings_in_words
+
     print_table(_columns(result))
     for key, label in (("span", "Span"), ("over_balls", "Size by balls")):
         if size := result[key]:

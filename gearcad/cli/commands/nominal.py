@@ -40,6 +40,9 @@ def command(
         bool,
         typer.Option("--surface-points", help="Use the ball only to check reach and plan moves."),
     ] = False,
+    frame: Annotated[
+        str, typer.Option(help="part, or on a hypoid, machine: the measuring machine's frame.")
+    ] = "part",
     settings: Settings = None,
     out: Out = OUT,
     json: Json = False,
@@ -59,6 +62,7 @@ def command(
             trace_points=trace_points,
             probe_radius=probe_radius,
             surface_points=surface_points,
+            frame=frame,
         )
         report(result, json, _show)
 
