@@ -8,14 +8,13 @@ import tempfile
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 
 from gearcad.base.errors import DesignError
 from gearcad.base.files import STAGING_PREFIX
 from gearcad.jobs.batch.ledger import Ledger, Record
 from gearcad.jobs.batch.names import folded
-from gearcad.jobs.batch.worker import Order, Outcome
+from gearcad.jobs.batch.worker import VERSION, Order, Outcome
 
 _SCRATCH_PREFIX = f"{STAGING_PREFIX}batch-"
 
@@ -28,7 +27,6 @@ class Catalog:
         self.scratch = scratch
         """For files under way: on the same disk, so that moving one in is a single step."""
         self._ledger = ledger
-        self._version = version("gearcad")
         self._owners: dict[str, str] = {}
 
     def claim(self, files: Collection[str], owner: str) -> None:
@@ -102,7 +100,7 @@ class Catalog:
         }
 
     def _digest(self, order: Order) -> str:
-        design = [self._version, order.keys, order.options.schema.upper(), order.options.timestamp]
+        design = [VERSION, order.keys, order.options.schema.upper(), order.options.timestamp]
         return hashlib.sha256(json.dumps(design, sort_keys=True, default=str).encode()).hexdigest()
 
 

@@ -1,11 +1,12 @@
 """Building rows on a Dask cluster. Their files come back over the network."""
 
+import asyncio
 import tempfile
 import threading
 import time
 import zlib
 from collections.abc import Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from itertools import islice
@@ -15,11 +16,12 @@ from typing import Any
 from gearcad.base.errors import DesignError
 from gearcad.jobs.batch.builder import Builder
 from gearcad.jobs.batch.pool import Built
-from gearcad.jobs.batch.worker import Order, Outcome
+from gearcad.jobs.batch.worker import VERSION, Order, Outcome
 
 CONNECT_SECONDS = 5
 NO_WORKER_SECONDS = 60
 """How long a cluster may have no worker: time for one to restart or to be scaled up."""
+_SILENCE_SECONDS = 60
 _POLL_SECONDS = 1
 
 _own = threading.local()
@@ -48,16 +50,17 @@ class Cluster:
         while True:
             for order in islice(waiting, max(self._capacity() - len(running), 0)):
                 with self._connected():
-                    task = self._client.submit(_build, order, version("gearcad"), pure=False)
+                    task = self._client.submit(_build, order, VERSION, pure=False)
                 running[task] = order
             if not running:
                 return
             with self._connected(), suppress(TimeoutError):
                 wait(list(running), _POLL_SECONDS, "FIRST_COMPLETED")
-            for task in [each for each in running if each.done()]:
-                outcome, packed = self._result(task)
+            for task in [each for each in running if each.status not in ("pending", "lost")]:
+                order = running.pop(task)
+                outcome, packed = self._result(task, order)
                 task.release()
-                yield running.pop(task), outcome, _unpacked(packed, scratch)
+                yield order, outcome, _unpacked(packed, scratch)
 
     def close(self) -> None:
         with suppress(OSError):
@@ -66,7 +69,7 @@ class Cluster:
     def _capacity(self) -> int:
         """How many rows to have under way. Workers may come and go during a run."""
         with self._connected():
-            threads = sum(self._client.nthreads().values())
+            threads = sum(self._client.nthreads(callback_timeout=_SILENCE_SECONDS).values())
         if threads:
             self._last_seen_worker = time.monotonic()
         elif time.monotonic() - self._last_seen_worker > NO_WORKER_SECONDS:
@@ -76,36 +79,36 @@ class Cluster:
             )
         return self._limit or max(2 * threads, 1)
 
-    def _result(self, task: Any) -> tuple[Outcome, dict[str, bytes]]:
+    def _result(self, task: Any, order: Order) -> tuple[Outcome, dict[str, bytes]]:
         from distributed import KilledWorker
 
-        try:
-            with self._connected():
-                return task.result(timeout=NO_WORKER_SECONDS)
-        except KilledWorker:
-            fault = "Every Dask worker that took it died. Run the table again to retry it."
-        except DesignError:
-            raise
-        except Exception as error:
-            fault = f"Its Dask worker failed: {type(error).__name__}: {error}"
-        return Outcome(fault), {}
+        with self._connected():
+            if task.status != "error":
+                # If the worker that holds the result dies now, another builds the row again.
+                return task.result(timeout=_SILENCE_SECONDS + order.time_limit)
+            error = task.exception()
+        if isinstance(error, DesignError):
+            raise error
+        if isinstance(error, KilledWorker):
+            return Outcome("Every Dask worker that took it died. Run again to retry it."), {}
+        return Outcome(f"Its Dask worker failed: {type(error).__name__}: {error}"), {}
 
     def _check_versions(self) -> None:
         """Another version may build another gear. The scheduler needs gearcad to read the tasks."""
-        ours = version("gearcad")
         found = self._client.run(version, "gearcad", on_error="return")
         try:
             found["the scheduler"] = self._client.run_on_scheduler(version, "gearcad")
         except ImportError as error:
             found["the scheduler"] = error
         for place, theirs in found.items():
-            if isinstance(theirs, str | ImportError) and theirs != ours:
-                raise _other_version(place, theirs if isinstance(theirs, str) else "", ours)
+            if isinstance(theirs, str | ImportError) and theirs != VERSION:
+                raise _other_version(place, theirs if isinstance(theirs, str) else "", VERSION)
 
     @contextmanager
     def _connected(self) -> Iterator[None]:
         try:
-            yield
+            with self._client.as_current():
+                yield
         except Exception as error:
             if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
                 raise
@@ -123,12 +126,24 @@ def _connect(address: str) -> Any:
             "scheduler needs Dask, which is not installed. Run: pip install 'gearcad[cluster]'"
         ) from None
     try:
+        # In a thread, since a notebook has an event loop running in this one.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(asyncio.run, asyncio.wait_for(_greet(address), CONNECT_SECONDS)).result()
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError:
         cause = f"gave no answer in {CONNECT_SECONDS} s. Check that dask scheduler runs there"
     except (ValueError, TypeError, RuntimeError) as error:
         cause = f"cannot be used: {str(error).rstrip('.')}. Write it as tcp://HOST:8786"
     raise DesignError(f"scheduler = {address!r} {cause}.")
+
+
+async def _greet(address: str) -> None:
+    """A Client would wait for ever at a port that accepts a connection and then says nothing."""
+    from distributed import Security, rpc
+
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as server:
+        if (await server.identity())["type"] != "Scheduler":
+            raise ValueError("it is a part of a cluster, but not its scheduler")
 
 
 def _other_version(place: str, theirs: str, ours: str) -> DesignError:
@@ -143,8 +158,8 @@ def _build(order: Order, wanted_version: str) -> tuple[Outcome, dict[str, bytes]
     from distributed import get_worker
 
     worker = get_worker()
-    if version("gearcad") != wanted_version:
-        raise _other_version(worker.address, version("gearcad"), wanted_version)
+    if wanted_version != VERSION:
+        raise _other_version(worker.address, VERSION, wanted_version)
     if not hasattr(_own, "builder"):
         _own.builder = Builder()
     with tempfile.TemporaryDirectory(dir=worker.local_directory) as folder:

@@ -10,6 +10,7 @@ import signal
 import sys
 import time
 from dataclasses import asdict, dataclass, field
+from importlib.metadata import version
 from typing import IO, Any
 
 from gearcad.base.errors import DesignError
@@ -17,6 +18,7 @@ from gearcad.gears.formats import Options
 from gearcad.gears.loading import from_keys
 from gearcad.jobs.build import build
 
+VERSION = version("gearcad")
 IDLE_SECONDS = 30
 """A worker with no order for this long ends, and so leaves a cluster's memory to others."""
 _GRACE_SECONDS = 10
