@@ -12,7 +12,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 _KEPT_WALKS = 25
 _MOST_SPANS = 16
 _FAIR_STEPS = 0.1
-"""The spline follows the running mean of the staircase this closely, in lattice steps."""
+"""The spline follows the running mean of the polygon this closely, in lattice steps."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,9 @@ class Walks:
     """In the gear's frame, from the pitch point on +X."""
 
     median: Points
-    """(steps, 2): the median position after each step."""
+    """(steps, 2): the median position after each step, which is a staircase."""
+    mean: Points
+    """(steps, 2): the mean position, which is not held to the lattice."""
     kept: Points
     """(a few, steps, 2): some of the walks."""
     scatter: float
@@ -43,26 +45,27 @@ class Lattice:
         random = np.random.default_rng([self.seed, sense + 1])
         spread = np.arange(self.walks) * _GOLDEN % 1
         x, y = np.full(self.walks, radii[0] / self.step), np.zeros(self.walks)
-        draws, median, kept = np.empty(self.walks), [], []
+        draws, median, mean, kept = np.empty(self.walks), [], [], []
         for _ in range(self.most_steps(abs(end_radius - radii[0]))):
             order = np.argsort(y, kind="stable")
             middle = order[self.walks // 2]
             median.append((x[middle], y[middle]))
+            mean.append((x.sum() / self.walks, y.sum() / self.walks))
             kept.append((x[:_KEPT_WALKS].copy(), y[:_KEPT_WALKS].copy()))
             slope = np.interp(x * x + y * y, squares, slopes)
             along_x, along_y = sense * (x + slope * y), sense * (y - slope * x)
             if sense * (math.hypot(*median[-1]) * self.step - end_radius) > 0:
                 break
             # Each walk's draw is uniform, but neighbors' draws are spread evenly, so that the
-            # median's error falls with the number of walks and not with its square root.
+            # middle's error falls with the number of walks and not with its square root.
             draws[order] = (spread + random.random()) % 1
             takes_x = draws * (np.abs(along_x) + np.abs(along_y)) < np.abs(along_x)
             x += np.sign(along_x) * takes_x
             y += np.sign(along_y) * ~takes_x
         heading = math.atan2(along_y[middle], along_x[middle])
         scatter = float(np.std(y * math.cos(heading) - x * math.sin(heading)))
-        some = np.transpose(kept, (2, 0, 1))
-        return Walks(self.step * np.array(median), self.step * some, self.step * scatter)
+        lines = (np.array(median), np.array(mean), np.transpose(kept, (2, 0, 1)))
+        return Walks(*(self.step * each for each in lines), scatter=self.step * scatter)
 
     def most_steps(self, height: float) -> int:
         """Enough for a flank that crosses its radii at 80°."""
@@ -101,7 +104,7 @@ def faired(
     obliquities: tuple[float, float],
     end_angle: float | None = None,
 ) -> FairFlank:
-    """The spline with the fewest spans that follows a staircase from the pitch point on +X.
+    """The spline with the fewest spans that follows a polygon from the pitch point on +X.
 
     It crosses both radii at the given obliquities, and ends at `end_angle` if there is one.
     """

@@ -41,7 +41,7 @@ def lattice_flank(exact: PathFlank, end: float, lattice: Lattice, on_fillet: boo
     walks = lattice.walk(exact.radius(table), exact.obliquity(table), radii[1])
     first, last = exact.obliquity(np.array([0.0, end]))
     end_angle = float(exact.angle(end)) - exact.start if on_fillet else None
-    curve = faired(walks.median, lattice.step, radii, (first, last), end_angle)
+    curve = faired(walks.mean, lattice.step, radii, (first, last), end_angle)
     curve = replace(curve, start=exact.start)
     checks = np.linspace(0, end, _TABLE)
     radius = exact.radius(checks)
