@@ -10,3 +10,4 @@ MAX_DESIGN_BYTES = 1_000_000
 
 MIN_EDGE = 0.002
 """In mm: twice the distance at which CATIA takes two points for one."""
+THINNEST_WALL = 5 * MIN_EDGE

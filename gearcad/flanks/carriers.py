@@ -1,7 +1,7 @@
 """The simple surfaces that a patch may lie on, so that a solid can have them as they are.
 
-Each gives the (..., 2) coordinates of (..., 3) points: an angle about its axis, and a second
-one along its meridian. `point` is the way back.
+Each gives the (..., 2) coordinates of (..., 3) points: on the round ones an angle about the axis,
+and a second along the meridian. `point` is the way back.
 """
 
 from dataclasses import dataclass
@@ -59,7 +59,22 @@ class Sphere:
         return _revolved(self.radius * np.cos(along), angle, self.z + self.radius * np.sin(along))
 
 
-Carrier = Cylinder | Cone | Sphere
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """Its coordinates are lengths from `origin`: along `x`, and along `normal` × `x`."""
+
+    origin: Points
+    x: Points
+    normal: Points
+
+    def coordinates(self, points: Points) -> Points:
+        return (points - self.origin) @ np.array([self.x, np.cross(self.normal, self.x)]).T
+
+    def point(self, across: Floats, along: Floats) -> Points:
+        return self.origin + vectors(across, along) @ [self.x, np.cross(self.normal, self.x)]
+
+
+Carrier = Cylinder | Cone | Sphere | Plane
 
 
 def through(first: tuple[float, float], second: tuple[float, float]) -> Cylinder | Cone | None:

@@ -5,7 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Points, cross, dot, length, polar_radius
+from gearcad.base.arrays import Floats, Points, axial, cross, dot, length, polar_radius
+from gearcad.flanks.patch import Patch
 from gearcad.flanks.surface import Surface
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -20,7 +21,7 @@ class Mass:
 
 
 def mass_of(surface: Surface) -> Mass:
-    """By the divergence theorem on (x, y, 0) / 2, with Gauss's rule on each patch."""
+    """Of a round part before any cuts: the divergence theorem on (x, y, 0) / 2, by Gauss's rule."""
     sums = np.zeros(3)
     for patch in surface.patches:
         points = patch.points(_NODES[:, None], _NODES)
@@ -28,21 +29,25 @@ def mass_of(surface: Surface) -> Mass:
         flux = dot(points[..., :2], normals[..., :2]) / 2
         sums += np.array([flux, flux * points[..., 2], length(normals)]) @ _WEIGHTS @ _WEIGHTS
 
-    for band, v, corner, sense in ((0, 0.0, 0, -1), (-1, 1.0, -1, 1)):
-        end = np.zeros(3)
-        for patch in surface.bands[band]:
-            points = patch.points(_NODES, np.array(v))
-            turning = cross(points, patch.tangents(_NODES, np.array(v))[0])
-            start = np.stack([polar_radius(points), points[:, 2]])
-            sweep = turning / start[0] ** 2
-            end += _revolved(start, np.array(surface.body[corner])[:, None]) @ (sweep * _WEIGHTS)
-        sums += end * (sense, sense, 1)
-    for start_corner, end_corner in pairwise(surface.body):
-        stretch = _revolved(np.array(end_corner)[:, None], np.array(start_corner)[:, None])
-        sums += stretch[:, 0] * surface.pitch_angle
+    for closure in surface.closures:
+        corners = np.array(closure.corners[1:-1])[..., None]
+        sums += _end(surface.runs[closure.first][0], 0.0, corners[0]) * (-1, -1, 1)
+        sums += _end(surface.runs[closure.last][-1], 1.0, corners[-1])
+        for start, end in pairwise(corners):
+            sums += _revolved(end, start)[:, 0] * surface.pitch_angle
 
     volume, moment, area = (sums * surface.teeth).tolist()
     return Mass(abs(volume), area, (0.0, 0.0, moment / volume))
+
+
+def _end(band: tuple[Patch, ...], v: float, corner: Floats) -> Floats:
+    """The sums over the face between one end of a band and a circle."""
+    sums = np.zeros(3)
+    for patch in band:
+        points = patch.points(_NODES, np.array(v))
+        turning = cross(points, patch.tangents(_NODES, np.array(v))[0]) / polar_radius(points) ** 2
+        sums += _revolved(axial(points).T, corner) @ (turning * _WEIGHTS)
+    return sums
 
 
 def _revolved(start: Floats, end: Floats) -> Points:

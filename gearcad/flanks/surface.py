@@ -1,11 +1,12 @@
 """A part's exact surface: one pitch of patches, repeated about the axis, on a body."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Matrix, Points, polar_radius, rotation
+from gearcad.base.arrays import Bools, Floats, Matrix, Points, axial, rotation
+from gearcad.flanks.cuts import Cut
 from gearcad.flanks.patch import Patch
 from gearcad.flanks.projection import project
 
@@ -17,6 +18,25 @@ class Zone(Protocol):
 
     def grid(self, rows: int, columns: int) -> tuple[Floats, Floats]:
         """The (rows, columns) radii and z of an inspection grid, rows from root to tip."""
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A groove that parts the teeth before the band with the index `band`."""
+
+    band: int
+    groove: Meridian
+    """Its corners, from the teeth above it to those below."""
+
+
+@dataclass(frozen=True)
+class Closure:
+    """Surfaces of revolution from the end at v = 0 of one run of teeth to that at v = 1 of another."""
+
+    first: int
+    last: int
+    corners: Meridian
+    """The first and the last lie on the teeth, where the pitch starts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +59,29 @@ class Surface:
     """
     internal: bool = False
     """Whether the material lies outside the teeth. If not, ∂u × ∂v points out of it."""
+    gap: Gap | None = None
+    cuts: tuple[Cut, ...] = ()
+
+    is_rack: ClassVar[bool] = False
+
+    @property
+    def pitches(self) -> range:
+        """The copies of the pitch that make up the part, with tooth 1 as 0."""
+        return range(self.teeth)
+
+    @property
+    def runs(self) -> list[tuple[tuple[Patch, ...], ...]]:
+        """The bands in unbroken stretches: one, or two if there is a gap."""
+        return [self.bands[run] for run in self.run_slices]
+
+    @property
+    def run_slices(self) -> list[slice]:
+        return [slice(self.gap.band), slice(self.gap.band, None)] if self.gap else [slice(None)]
+
+    @property
+    def mount_radius(self) -> float:
+        """The radius of the bore, which is 0 if there is none, or of a ring's outside."""
+        return (max if self.internal else min)(radius for radius, _ in self.body)
 
     @property
     def pitch_angle(self) -> float:
@@ -56,10 +99,21 @@ class Surface:
     @property
     def meridian(self) -> Meridian:
         """`body`, with the (radius, z) at which the pitch starts on each end of the teeth."""
-        first = self.bands[0][0].points(np.array(0.0), np.array(0.0))
-        last = self.bands[-1][0].points(np.array(0.0), np.array(1.0))
-        start, end = ((float(polar_radius(each)), float(each[2])) for each in (first, last))
-        return (start, *self.body, end)
+        return self.closures[0].corners
+
+    @property
+    def closures(self) -> list[Closure]:
+        """The body, and the groove if there is one."""
+        ways = [(0, self.body, len(self.runs) - 1)] + (
+            [(1, self.gap.groove, 0)] if self.gap else []
+        )
+        closures = []
+        for first, corners, last in ways:
+            start = self.runs[first][0][0].points(np.array(0.0), np.array(0.0))
+            end = self.runs[last][-1][0].points(np.array(0.0), np.array(1.0))
+            (r0, z0), (r1, z1) = axial(np.array([start, end])).tolist()
+            closures.append(Closure(first, last, ((r0, z0), *corners, (r1, z1))))
+        return closures
 
     def flank(self, side: str) -> list[Patch]:
         return [patch for patch in self.patches if patch.role == "flank" and patch.side == side]
@@ -70,6 +124,10 @@ class Surface:
         They are NaN where it does not.
         """
         return project(self.flank(side), radius, z)
+
+    def holds(self, points: Points) -> Bools:
+        """Which of these (..., 3) points of the teeth are on the part: only a rack has ends."""
+        return np.ones(points.shape[:-1], dtype=bool)
 
     def motion(self, pitches: float) -> Matrix:
         """The motion that advances the part by so many pitches."""

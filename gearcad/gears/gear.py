@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from gearcad.kernel.bridge import Solid
     from gearcad.kernel.solid import Brep
     from gearcad.meshing.triangles import Triangles
+    from gearcad.metrology.machining import Machining
     from gearcad.profiles.construction import Construction
 
 
@@ -62,6 +63,11 @@ class Gear(Design):
     @property
     def members(self) -> tuple[Member, ...]:
         return (Member("gear", "gear", self.surface, np.eye(4)),)
+
+    @property
+    def machining(self) -> Machining | None:
+        """The machine settings that make the flanks, on a part that is defined by them."""
+        return None
 
     def solid(self) -> Solid:
         """A `cadquery.Solid`, ready for cut, union and Assembly."""

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from gearcad.base.errors import DesignError, suggestion
+from gearcad.base.limits import THINNEST_WALL
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -19,6 +20,8 @@ def _not_a_flag(value: Any) -> Any:
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
 Count = Annotated[int, BeforeValidator(_not_a_flag)]
 Length = Annotated[Number, Field(gt=0, le=1e6)]
+Size = Annotated[Number, Field(ge=THINNEST_WALL, le=1e6)]
+"""A length that becomes an edge of the solid."""
 
 _BOUNDS = {
     "greater_than": "must be greater than {gt:g}",

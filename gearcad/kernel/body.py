@@ -9,10 +9,10 @@ from OCP.TopoDS import TopoDS_Face, TopoDS_Shape
 
 from gearcad.base.arrays import Points, polar_angle, vectors
 from gearcad.flanks.carriers import Cone, Cylinder, through
-from gearcad.flanks.surface import Surface
+from gearcad.flanks.surface import Closure, Surface
 from gearcad.kernel import geometry
 from gearcad.kernel.teeth import Teeth
-from gearcad.kernel.topology import Builder, Edge, backward
+from gearcad.kernel.topology import Builder, Edge, NamedFace, backward
 from gearcad.splines.basis import SAMPLES_PER_SITE
 from gearcad.splines.fit import Spline, chart_of
 
@@ -37,8 +37,7 @@ class _Outline:
         return self.teeth.vertices[self.station][0]
 
     def edges(self, angle: float) -> list[TopoDS_Shape]:
-        pitches = zip(self.teeth.outline(self.station), self.teeth.locations, strict=True)
-        return [edge.shape.Moved(location) for pitch, location in pitches for edge in pitch]
+        return self.teeth.outline_edges(self.station)
 
     def lay(
         self, builder: Builder, face: TopoDS_Face, carrier: Cylinder | Cone, seam: float
@@ -97,25 +96,32 @@ class _Circle:
 _Loop = _Outline | _Circle
 
 
-def body_faces(
-    builder: Builder, surface: Surface, net: list[list[Spline]], teeth: Teeth
-) -> list[tuple[str, TopoDS_Shape]]:
-    """A named face for each stretch of the meridian that is off the axis."""
-    corners = surface.meridian
-    first = _Outline(corners[0], teeth, 0, net[0])
-    last = _Outline(corners[-1], teeth, len(net), net[-1])
+def body_faces(builder: Builder, surface: Surface, runs: list[Teeth]) -> list[NamedFace]:
+    """A named face for each stretch of the body, and of a groove, that is off the axis."""
+    body, *grooves = surface.closures
+    faces = _closure_faces(builder, body, runs, _names(surface))
+    for groove in grooves:
+        faces += _closure_faces(builder, groove, runs, ["gap side", "gap", "gap side"])
+    return [(name, face.Reversed() if surface.internal else face) for name, face in faces]
+
+
+def _closure_faces(
+    builder: Builder, closure: Closure, runs: list[Teeth], names: list[str]
+) -> list[NamedFace]:
+    corners, below, above = closure.corners, runs[closure.first], runs[closure.last]
+    first = _Outline(corners[0], below, 0, below.net[0])
+    last = _Outline(corners[-1], above, len(above.net), above.net[-1])
     seams = _seams(corners, first.seam, last.seam)
     circles = [
         _Circle(builder, corner, set(beside))
         for corner, beside in zip(corners[1:-1], pairwise(seams), strict=True)
     ]
     loops: list[_Loop] = [first, *circles, last]
-    faces = []
-    for (start, end), seam, name in zip(pairwise(loops), seams, _names(surface), strict=True):
-        if start.corner[0] or end.corner[0]:
-            face = _face(builder, start, end, seam)
-            faces.append((name, face.Reversed() if surface.internal else face))
-    return faces
+    return [
+        (name, _face(builder, start, end, seam))
+        for (start, end), seam, name in zip(pairwise(loops), seams, names, strict=True)
+        if start.corner[0] or end.corner[0]
+    ]
 
 
 def _seams(corners: tuple[tuple[float, float], ...], first: float, last: float) -> list[float]:
@@ -134,10 +140,9 @@ def _seams(corners: tuple[tuple[float, float], ...], first: float, last: float) 
 
 def _names(surface: Surface) -> list[str]:
     stretches = list(pairwise(surface.body))
-    extreme = (max if surface.internal else min)(radius for radius, _ in surface.body)
     inner = "outer surface" if surface.internal else "bore"
     names = [
-        inner if start[0] == end[0] == extreme else f"body face {number}"
+        inner if start[0] == end[0] == surface.mount_radius else f"body face {number}"
         for number, (start, end) in enumerate(stretches, 1)
     ]
     flat = through(*surface.meridian[:2]) is None

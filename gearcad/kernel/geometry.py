@@ -21,7 +21,7 @@ from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
 from OCP.TopLoc import TopLoc_Location
 
 from gearcad.base.arrays import Matrix, Points
-from gearcad.flanks.carriers import Carrier, Cone, Cylinder
+from gearcad.flanks.carriers import Carrier, Cone, Cylinder, Plane
 from gearcad.splines.basis import Basis, single_span
 from gearcad.splines.fit import Spline, is_straight
 
@@ -84,6 +84,9 @@ def plane(origin: Points, normal: Points) -> Geom_Plane:
 
 def carrier_surface(carrier: Carrier) -> Geom_Surface:
     """Its parameters are the carrier's coordinates, times `chart_sign`."""
+    if isinstance(carrier, Plane):
+        axes = gp_Dir(*carrier.normal), gp_Dir(*carrier.x)
+        return Geom_Plane(gp_Ax3(gp_Pnt(*carrier.origin), *axes))
     if isinstance(carrier, Cylinder):
         frame = gp_Ax3(gp_Pnt(*carrier.center, 0), gp_Dir(0, 0, 1), _X)
         return Geom_CylindricalSurface(frame, carrier.radius)

@@ -20,7 +20,6 @@ from OCP.TDF import TDF_Label
 from OCP.TDocStd import TDocStd_Document
 from OCP.XCAFDoc import XCAFDoc_Area, XCAFDoc_Centroid, XCAFDoc_DocumentTool, XCAFDoc_Volume
 
-from gearcad.flanks.mass import mass_of
 from gearcad.flanks.surface import Member
 from gearcad.kernel.geometry import location
 from gearcad.kernel.solid import Brep
@@ -43,7 +42,7 @@ def write_step(
             raise RuntimeError("OpenCascade could not translate the solid to STEP")
         finder = writer.ChangeWriter().WS().TransferWriter().FinderProcess()
         for brep in solids.values():
-            for name, face in brep.named_faces():
+            for name, face in brep.faces:
                 STEPConstruct.FindEntity_s(finder, face).SetName(TCollection_HAsciiString(name))
         if len(members) > 1:
             _number_members(writer)
@@ -114,7 +113,7 @@ def _document(name: str, members: Sequence[Member], solids: Mapping[str, Brep]) 
     for part, brep in solids.items():
         label = labels[part] = shapes.AddShape(brep.shape, False, False)
         _name(label, part if len(members) > 1 else name)
-        mass = mass_of(brep.surface)
+        mass = brep.mass()
         XCAFDoc_Volume.Set_s(label, mass.volume)
         XCAFDoc_Area.Set_s(label, mass.area)
         XCAFDoc_Centroid.Set_s(label, gp_Pnt(*mass.centroid))

@@ -7,7 +7,7 @@ from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 
 from gearcad.base.arrays import Points, cross
-from gearcad.flanks.carriers import Cylinder
+from gearcad.flanks.carriers import Cylinder, Plane
 from gearcad.flanks.surface import Surface
 from gearcad.kernel import geometry
 from gearcad.kernel.topology import Builder, Edge
@@ -18,12 +18,18 @@ _SQUARE = np.array([[[0.0, 0.0], [0.0, 1.0]], [[1.0, 0.0], [1.0, 1.0]]])
 
 
 class Teeth:
-    """Stations are the boundaries of the bands, from 0 at v = 0; columns those of the patches."""
+    """One run of teeth.
 
-    def __init__(self, builder: Builder, surface: Surface, net: list[list[Spline]]) -> None:
-        self._builder, self._surface, self._net = builder, surface, net
-        step = geometry.location(surface.motion(1))
-        self.locations = [step.Powered(tooth) for tooth in range(surface.teeth)]
+    Stations are the boundaries of the bands, from 0 at v = 0; columns those of the patches.
+    """
+
+    def __init__(
+        self, builder: Builder, surface: Surface, run: int, net: list[list[Spline]]
+    ) -> None:
+        self._builder, self._surface, self._bands = builder, surface, surface.runs[run]
+        self.net = net
+        self.step = step = geometry.location(surface.motion(1))
+        self.locations = [step.Powered(tooth) for tooth in surface.pitches]
         stations, columns = range(len(net) + 1), range(len(net[0]))
         self.vertices = [
             [builder.vertex(self.cross_poles(station, column)[0]) for column in columns]
@@ -37,32 +43,38 @@ class Teeth:
         self._joint = self._join(step)
         # Powers of one location are the same location only if the powers are equal, so the last
         # pitch reaches tooth 1 by going all the way back.
-        self._closure = self._join(step.Powered(1 - surface.teeth))
+        back = step.Powered(1 - surface.teeth)
+        self._closure = self._joint if surface.is_rack else self._join(back)
 
-    def faces(self) -> list[TopoDS_Shape]:
-        """All faces, by tooth, then band, then patch."""
+    def faces(self) -> list[list[TopoDS_Shape]]:
+        """Each tooth's faces, by band and then by patch."""
         pitch, last = (
             [face for band, end in zip(self._faces, joint[1], strict=True) for face in (*band, end)]
             for joint in (self._joint, self._closure)
         )
-        faces = [face.Moved(location) for location in self.locations[:-1] for face in pitch]
-        return faces + [face.Moved(self.locations[-1]) for face in last]
+        faces = [[face.Moved(location) for face in pitch] for location in self.locations[:-1]]
+        return [*faces, [face.Moved(self.locations[-1]) for face in last]]
 
     def outline(self, station: int) -> list[list[Edge]]:
         """The edges of each tooth at a station, all in tooth 1's place."""
         pitch, last = (
             [*self.across[station], joint[0][station]] for joint in (self._joint, self._closure)
         )
-        return [pitch] * (self._surface.teeth - 1) + [last]
+        return [pitch] * (len(self.locations) - 1) + [last]
+
+    def outline_edges(self, station: int) -> list[TopoDS_Shape]:
+        """The same edges, each in its own place."""
+        pitches = zip(self.outline(station), self.locations, strict=True)
+        return [edge.shape.Moved(location) for pitch, location in pitches for edge in pitch]
 
     def cross_poles(self, station: int, column: int) -> Points:
-        if station < len(self._net):
-            return self._net[station][column].poles[:, 0]
-        return self._net[-1][column].poles[:, -1]
+        if station < len(self.net):
+            return self.net[station][column].poles[:, 0]
+        return self.net[-1][column].poles[:, -1]
 
     def _join(self, onward: TopLoc_Location) -> tuple[list[Edge], list[TopoDS_Shape]]:
         """The last column's edges and faces, which end on the first column of the next pitch."""
-        column = len(self._net[0]) - 1
+        column = len(self.net[0]) - 1
         edges = [
             self._across(station, column, vertices[0].Moved(onward))
             for station, vertices in enumerate(self.vertices)
@@ -74,19 +86,20 @@ class Teeth:
         return edges, faces
 
     def _along(self, row: int, column: int) -> Edge:
-        spline = self._net[row][column]
+        spline = self.net[row][column]
         ends = self.vertices[row][column], self.vertices[row + 1][column]
         return self._edge(spline.poles[0], spline.v, *ends)
 
     def _across(self, station: int, column: int, end: TopoDS_Shape | None = None) -> Edge:
         start = self.vertices[station][column]
         end = self.vertices[station][column + 1] if end is None else end
-        row = min(station, len(self._net) - 1)
-        spline, poles = self._net[row][column], self.cross_poles(station, column)
-        if spline.chart is not None and self._net[max(station - 1, 0)][column].chart is not None:
+        row = min(station, len(self.net) - 1)
+        spline, poles = self.net[row][column], self.cross_poles(station, column)
+        if spline.chart is not None and self.net[max(station - 1, 0)][column].chart is not None:
             chart = spline.chart[:, row - station]
-            if np.ptp(chart[:, 1]) < 1e-10 and is_straight(chart, spline.u):
-                carrier = self._surface.bands[row][column].carrier
+            carrier = self._bands[row][column].carrier
+            is_level = not isinstance(carrier, Plane) and np.ptp(chart[:, 1]) < 1e-10
+            if is_level and is_straight(chart, spline.u):
                 center = carrier.center if isinstance(carrier, Cylinder) else (0.0, 0.0)
                 first, sweep = float(chart[0, 0]), float(chart[-1, 0] - chart[0, 0])
                 radius, z = math.dist(poles[0, :2], center), float(poles[0, 2])
@@ -102,7 +115,7 @@ class Teeth:
     def _face(
         self, row: int, column: int, joint: tuple[Edge, Edge, Edge] | None = None
     ) -> TopoDS_Shape:
-        spline, carrier = self._net[row][column], self._surface.bands[row][column].carrier
+        spline, carrier = self.net[row][column], self._bands[row][column].carrier
         left = self.along[row][column]
         bottom, right, top = joint or (
             self.across[row][column],

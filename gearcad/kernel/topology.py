@@ -25,6 +25,8 @@ from gearcad.kernel import geometry
 
 PRECISION = 1e-7
 
+NamedFace = tuple[str, TopoDS_Shape]
+
 
 @dataclass(frozen=True)
 class Edge:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gearcad.base.arrays import Floats, Points, length
-from gearcad.flanks.carriers import Carrier
+from gearcad.flanks.carriers import Carrier, Plane
 from gearcad.flanks.patch import Patch
 from gearcad.splines.basis import SAMPLES_PER_SITE, Basis, single_span
 
@@ -29,18 +29,28 @@ class Spline:
     errors: Floats
     """(u, v): the distance from the exact point at each pair of samples."""
     gap: float
-    """How far the spline and the carrier lie apart."""
+    """How far the spline lies from the carrier, and from a curved end face."""
 
 
-def fit_bands(bands: Sequence[Sequence[Patch]], tolerance: float) -> list[list[Spline]]:
+def fit_bands(
+    bands: Sequence[Sequence[Patch]],
+    tolerance: float,
+    ends: tuple[Carrier | None, Carrier | None] = (None, None),
+) -> list[list[Spline]]:
     """A spline for each patch, no finer than the tolerance asks.
 
     The patches of a band share their basis in v, and those of a column theirs in u. Neighbors
     then interpolate the same points in the same way, so their boundaries are the same curve.
+    `ends` are the curved end faces, if any, on which the boundaries at v = 0 and 1 must hold too.
     """
+
+    def fit(row: int, column: int) -> Spline:
+        beside = (ends[0] if row == 0 else None, ends[1] if row == len(bands) - 1 else None)
+        return _fit(bands[row][column], along_u[column], along_v[row], beside)
+
     start = single_span()
     along_u, along_v = [start] * len(bands[0]), [start] * len(bands)
-    net = [[_fit(patch, start, start) for patch in band] for band in bands]
+    net = [[fit(row, column) for column in range(len(along_u))] for row in range(len(bands))]
     allowed = _MARGIN * tolerance
     while True:
         excess_u, excess_v = _excess(net, allowed)
@@ -51,21 +61,20 @@ def fit_bands(bands: Sequence[Sequence[Patch]], tolerance: float) -> list[list[S
                 bases[index] = bases[index].refined(values)
                 if len(bases[index].breaks) > _MAX_SPANS:
                     raise RuntimeError(f"no B-spline comes within {tolerance:g} mm of a patch")
-        for row, band in enumerate(bands):
-            for column, patch in enumerate(band):
-                if row in excess_v or column in excess_u:
-                    net[row][column] = _fit(patch, along_u[column], along_v[row])
+        for row, column in np.ndindex(len(along_v), len(along_u)):
+            if row in excess_v or column in excess_u:
+                net[row][column] = fit(row, column)
 
 
 def chart_of(carrier: Carrier, points: Points) -> Points:
     """The coordinates of a (u, v, 3) grid on a carrier, with no jump in the angle."""
     chart = carrier.coordinates(points)
-    if np.ptp(chart[..., 0]) > np.pi:
+    if not isinstance(carrier, Plane) and np.ptp(chart[..., 0]) > np.pi:
         chart[..., 0] = np.unwrap(np.unwrap(chart[..., 0], axis=1), axis=0)
     return chart
 
 
-def _fit(patch: Patch, u: Basis, v: Basis) -> Spline:
+def _fit(patch: Patch, u: Basis, v: Basis, ends: Sequence[Carrier | None]) -> Spline:
     exact = patch.points(u.samples[:, None], v.samples)
     if not np.isfinite(exact).all():
         raise RuntimeError(f"the {patch.name} has points that are not finite")
@@ -73,11 +82,17 @@ def _fit(patch: Patch, u: Basis, v: Basis) -> Spline:
     poles = _both_ways(u.to_poles, v.to_poles, at_sites)
     fitted = _both_ways(u.at_samples, v.at_samples, poles)
     errors = length(fitted - exact)
-    if (carrier := patch.carrier) is None:
-        return Spline(u, v, poles, None, errors, 0.0)
-    chart = _both_ways(u.to_poles, v.to_poles, chart_of(carrier, at_sites))
-    coordinates = _both_ways(u.at_samples, v.at_samples, chart)
-    gaps = length(carrier.point(coordinates[..., 0], coordinates[..., 1]) - fitted)
+    chart, gaps = None, np.zeros_like(errors)
+    if carrier := patch.carrier:
+        chart = _both_ways(u.to_poles, v.to_poles, chart_of(carrier, at_sites))
+        coordinates = _both_ways(u.at_samples, v.at_samples, chart)
+        gaps = length(carrier.point(coordinates[..., 0], coordinates[..., 1]) - fitted)
+    for side, end in zip((0, -1), ends, strict=True):
+        if end:
+            on_end = u.at_samples @ u.to_poles @ chart_of(end, at_sites[:, [side]])[:, 0]
+            gaps[:, side] = np.maximum(
+                gaps[:, side], length(end.point(*on_end.T) - fitted[:, side])
+            )
     return Spline(u, v, poles, chart, np.maximum(errors, gaps), float(gaps.max()))
 
 
