@@ -167,10 +167,18 @@ def _delimiter(lines: list[str]) -> str:
     numeric = [line for line in bare if len(re.findall(r"\d[\d.]*", line)) > 1] or bare
     votes = {mark: sum(mark in line.rstrip("\t") for line in numeric) for mark in ";\t|,"}
     votes[" "] = sum(_is_spaced(line) for line in numeric)
-    if sum(",\t" in line for line in numeric) >= votes["\t"]:
+    if sum(map(_is_padded, numeric)) >= votes["\t"]:
         votes["\t"] = 0
     most = max(votes.values())
     return next(mark for mark in ";\t| ," if votes[mark] > most / 2) if most else ","
+
+
+def _is_padded(line: str) -> bool:
+    """Whether a line's tabs only line up cells that commas or spaces separate."""
+    cells = [cell.split() for cell in line.split("\t") if not _GROUPED.fullmatch(cell.strip())]
+    return ",\t" in line or any(
+        len(each) > 1 and all(map(_PLAIN.fullmatch, each)) for each in cells
+    )
 
 
 def _is_spaced(line: str) -> bool:

@@ -9,7 +9,8 @@ from gearcad.metrology.workpiece import Workpiece
 
 def workpiece(design: Design, part: str) -> Workpiece:
     gear = design.parts[part]
-    return Workpiece(gear.surface, gear.dimensions, _active_diameter(design, part))
+    own_ball = "ball_diameter" in gear.stated
+    return Workpiece(gear.surface, gear.dimensions, _active_diameter(design, part), own_ball)
 
 
 def _active_diameter(design: Design, part: str) -> float | None:

@@ -75,21 +75,46 @@ def fine_alignment(piece: Workpiece, cloud: Cloud, method: str, motion: Matrix) 
     """The least squares of the flanks' deviations."""
     if method == "none":
         return motion
-    some, freedoms = cloud.sample(_FINE_POINTS), _ABOUT_Z if method == "rotation" else _ALL_SIX
+    some = cloud.sample(_FINE_POINTS)
+    if method == "rotation":
+        return _refine(piece, some, motion, _ABOUT_Z)[0]
+    motion = _onto_face(piece, some, *_refine(piece, some, motion, _ALL_SIX))
+    pitches = round(turn_of(motion) / piece.surface.pitch_angle) if motion[2, 2] > 0 else 0
+    return piece.surface.motion(-pitches) @ motion
+
+
+def turn_of(motion: Matrix) -> float:
+    """The part of a motion that is a turn about Z, in radians."""
+    return math.atan2(motion[1, 0] - motion[0, 1], motion[0, 0] + motion[1, 1])
+
+
+def _refine(
+    piece: Workpiece, some: Cloud, motion: Matrix, freedoms: list[int]
+) -> tuple[Matrix, Deviations]:
     for _ in range(_FINE_STEPS):
         found = some.on(piece, motion)
         step, travel = _step(piece, found[found.on_flank], freedoms)
         motion = step @ motion
         if travel < _SETTLED:
             break
-    if method == "best-fit" and motion[2, 2] > 0:
-        motion = piece.surface.motion(-round(turn_of(motion) / piece.surface.pitch_angle)) @ motion
-    return motion
+    return motion, found
 
 
-def turn_of(motion: Matrix) -> float:
-    """The part of a motion that is a turn about Z, in radians."""
-    return math.atan2(motion[1, 0] - motion[0, 1], motion[0, 0] + motion[1, 1])
+def _onto_face(piece: Workpiece, some: Cloud, motion: Matrix, found: Deviations) -> Matrix:
+    """Flanks that slide in themselves leave z open: center points that hang over an end."""
+    hanging = found.place == EDGE
+    if not hanging.any():
+        return motion
+    z = found.contact[hanging | found.on_flank, 2]
+    rise = _middle_z(piece) - (z.min() + z.max()) / 2
+    start = _best_turn(piece, some.sample(_ROUGH_POINTS), translation(z=rise) @ motion)
+    centered, there = _refine(piece, some, start, _ALL_SIX)
+    return centered if _misfit(piece, there).mean() < _misfit(piece, found).mean() else motion
+
+
+def _middle_z(piece: Workpiece) -> float:
+    heights = piece.surface.zone.grid(2, 2)[1]
+    return float(heights.min() + heights.max()) / 2
 
 
 def _misfit(piece: Workpiece, found: Deviations) -> Floats:
@@ -164,7 +189,6 @@ def _upright_poses(piece: Workpiece, points: Points) -> Iterator[Matrix]:
 
     if len(points) < 6:
         return
-    heights = piece.surface.zone.grid(3, 3)[1]
     axes = np.linalg.eigh(np.cov(points.T))[1].T
     axes = np.concatenate([axes, -axes])
     for axis in axes[np.argsort(-axes[:, 2])]:
@@ -172,5 +196,5 @@ def _upright_poses(piece: Workpiece, points: Points) -> Iterator[Matrix]:
         pose[:3, :3] = Rotation.align_vectors([0.0, 0.0, 1.0], axis)[0].as_matrix()
         x, y, z = moved(points, pose).T
         circle = np.linalg.lstsq(np.stack([2 * x, 2 * y, np.ones(len(x))], 1), x**2 + y**2)[0]
-        rise = (heights.min() + heights.max() - np.percentile(z, [1, 99]).sum()) / 2
+        rise = _middle_z(piece) - np.percentile(z, [1, 99]).mean()
         yield translation(-circle[0], -circle[1], rise) @ pose

@@ -9,6 +9,7 @@ from gearcad.base.arrays import (
     Bools,
     Floats,
     Points,
+    axial,
     cross,
     dot,
     length,
@@ -18,7 +19,6 @@ from gearcad.base.arrays import (
     vectors,
 )
 from gearcad.flanks.surface import Surface
-from gearcad.metrology.chart import axial
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Points, cross, length, polar_radius, vectors
+from gearcad.base.arrays import Floats, Points, cross, length, vectors
 from gearcad.flanks.surface import Zone
 from gearcad.flanks.sweep import Rectangle
 
@@ -13,11 +13,6 @@ Range = tuple[float, float]
 _NODES = 33
 _MARGINS = np.array([0.05, 0.1])
 """The share of the flank that an inspection grid leaves at each edge, in x and in y."""
-
-
-def axial(points: Points) -> Points:
-    """(..., 3) points as (..., 2) pairs of radius and z."""
-    return vectors(polar_radius(points), points[..., 2])
 
 
 class Chart(ABC):

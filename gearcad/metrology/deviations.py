@@ -7,8 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from gearcad.base.arrays import Bools, Floats, Ints, Points, turned, unit, vectors
-from gearcad.metrology.chart import axial
+from gearcad.base.arrays import Bools, Floats, Ints, Points, axial, turned, unit, vectors
 from gearcad.metrology.nearest import Feet
 from gearcad.metrology.workpiece import Workpiece
 
@@ -20,7 +19,7 @@ REACH_MODULES = 1.2
 """No point between the root and the tip is farther than this from the teeth."""
 CHUNK = 50_000
 
-_STEEPEST_FLANK_ERROR = 0.3
+_STEEPEST_FLANK_ERROR = 0.5
 _CORNER_PASSES = 6
 
 Progress = Callable[[int, int], None]
@@ -79,7 +78,7 @@ def locate(piece: Workpiece, points: Points, probe: Floats, rough: bool = False)
     reach = REACH_MODULES * piece.module + probe.max(initial=0)
     feet = (piece.finder.rough if rough else piece.finder.nearest)(points, reach)
     result = Deviations.unplaced(len(points))
-    result[feet.index] = _on_teeth(piece, feet, probe[feet.index], rough)
+    result[feet.index] = _on_teeth(piece, feet, probe[feet.index], rough * piece.finder.spacing)
 
     distance, normal, on_face = piece.body.distance(points)
     in_space = np.zeros(len(points), dtype=bool)
@@ -117,13 +116,14 @@ def write_deviations(path: Path, points: Points, found: Deviations, names: list[
             )
 
 
-def _on_teeth(piece: Workpiece, feet: Feet, probe: Floats, rough: bool = False) -> Deviations:
+def _on_teeth(piece: Workpiece, feet: Feet, probe: Floats, play: Floats | float) -> Deviations:
+    """A point that is no more than `play` beside its foot's normal is taken to be on it."""
     surface, finder, names = piece.surface, piece.finder, place_names(piece)
     places = [
         names.index(each.side if each.role == "flank" else each.role) for each in surface.patches
     ]
     place, offset = np.array(places)[feet.patch], feet.offset
-    overshoot = np.maximum(feet.overshoot - rough * finder.spacing, 0)
+    overshoot = np.maximum(feet.overshoot - play, 0)
     distance = np.copysign(np.hypot(offset, overshoot), offset)
     normal, past = feet.normal.copy(), overshoot > 0
     normal[past] = unit((feet.target - feet.point)[past]) * np.copysign(1, offset[past, None])
@@ -138,18 +138,21 @@ def _reclaim_corners(piece: Workpiece, points: Points, probe: Floats, found: Dev
     """Give a flank back the points at its tip and ends.
 
     Where material is missing, the last points of a flank lie nearer to the nominal tip or end
-    face than to the nominal flank. They are the flank's if they continue its measured shape.
+    face than to the nominal flank, or their normals miss it. They are the flank's if they continue
+    its measured shape.
     """
     from scipy.spatial import KDTree
 
-    doubtful = np.flatnonzero(np.isin(found.place, (TIP, FACE)) & (np.abs(found.deviation) > 1e-4))
+    doubtful = np.flatnonzero(
+        np.isin(found.place, (TIP, EDGE, FACE)) & (np.abs(found.deviation) > 1e-4)
+    )
     sure = np.flatnonzero(found.on_flank)
     if not doubtful.size or not sure.size:
         return
     reach = np.abs(found.deviation[sure]).max() + probe.max() + piece.finder.spacing
     feet = piece.finder.nearest(points[doubtful], reach, flanks_only=True)
     doubtful = doubtful[feet.index]
-    claims = _on_teeth(piece, feet, probe[doubtful])
+    claims = _on_teeth(piece, feet, probe[doubtful], play=np.abs(feet.offset - probe[doubtful]))
     apart = 10 * (piece.chart.height + piece.chart.width)
 
     def spots(some: Deviations) -> Points:

@@ -4,15 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, cross, polar_angle, polar_radius
-from gearcad.metrology.chart import axial
+from gearcad.base.arrays import Floats, axial, cross, polar_angle, polar_radius
 from gearcad.metrology.deviations import CHUNK, Deviations
+from gearcad.metrology.gauges import Readings, readings_of
 from gearcad.metrology.pitch import (
-    InvoluteGauges,
     Positions,
     positions_of,
     single_pitches,
-    wedge_runout,
 )
 from gearcad.metrology.plan import Plan, Stretch
 from gearcad.metrology.traces import Trace, trace_among
@@ -37,12 +35,7 @@ class Evaluation:
     helices: tuple[dict[Flank, Trace], ...]
     """As many as the plan has. A slope is positive for a helix angle that is too large."""
     positions: Positions
-    ball_diameter: float | None
-    runout: Floats | None
-    """How far the ball stands out of the space after each tooth, in µm about the mean."""
-    over_balls: Floats
-    """In mm, wherever the flanks that they need were measured; so are the spans."""
-    spans: Floats
+    readings: Readings
 
     def worst(self, side: int) -> dict[str, float | None]:
         """A side's values in µm: for each, those of the tooth that has it largest."""
@@ -93,7 +86,9 @@ def evaluate(piece: Workpiece, found: Deviations, plan: Plan) -> Evaluation:
         traces(plan.profile, 0, chart.width),
         tuple(helices),
         positions,
-        *_gauged(piece, positions),
+        readings_of(
+            piece, positions, lambda x: positions_of(piece, turns, (x, plan.profile.across))
+        ),
     )
 
 
@@ -126,20 +121,3 @@ def _hand(piece: Workpiece, stretch: Stretch) -> int:
     points, _ = piece.flanks_at(chart.height / 2, y)
     lean = np.diff(np.unwrap(polar_angle(points))).mean() * polar_radius(points).mean() / np.ptp(y)
     return -1 if lean < -_SPUR_LEAN else 1
-
-
-def _gauged(
-    piece: Workpiece, positions: Positions
-) -> tuple[float | None, Floats | None, Floats, Floats]:
-    """The ball's diameter, the runout, the sizes over balls and the spans."""
-    rise, over_balls, spans = None, np.empty(0), np.empty(0)
-    if piece.base_radius and (ball := piece.sheet.get("ball_diameter")):
-        gauges = InvoluteGauges(piece, positions, piece.base_radius)
-        rise = gauges.ball_centers(ball) * (-1 if piece.surface.internal else 1)
-        over_balls = gauges.over_balls(ball)
-        if piece.sheet.get("span_teeth"):
-            spans = gauges.spans(piece.sheet["span_teeth"])
-    else:
-        rise, ball = wedge_runout(piece, positions) or (None, None)
-    runout = None if rise is None or np.isnan(rise).any() else 1000 * (rise - rise.mean())
-    return ball, runout, over_balls[~np.isnan(over_balls)], spans[~np.isnan(spans)]

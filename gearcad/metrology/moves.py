@@ -12,6 +12,7 @@ from gearcad.base.arrays import (
     Floats,
     Ints,
     Points,
+    axial,
     cross,
     length,
     polar_angle,
@@ -20,7 +21,6 @@ from gearcad.base.arrays import (
     vectors,
 )
 from gearcad.base.errors import DesignError
-from gearcad.metrology.chart import axial
 from gearcad.metrology.deviations import CHUNK, locate, place_names
 from gearcad.metrology.nominal import Nominals, flanks_at
 from gearcad.metrology.workpiece import Workpiece

@@ -20,6 +20,7 @@ TRACE_POINTS = 160
 """ISO 1328-1 asks for 150 in the evaluation range."""
 
 _TRACED_TEETH = 4
+_FILLET_MARGIN = 0.005
 _OVERRUN = 0.4
 """How far a trace runs from the end of its range toward the edge of the flank."""
 
@@ -93,7 +94,10 @@ def _circles(piece: Workpiece, plan: Plan, name: str, shape: tuple[int, int]) ->
     if name == "grid":
         return grid_circles(piece.surface, *shape)
     if name == "profile":
-        return chart.circles(_stations(plan.profile, chart.profile_extent, shape[0])[:, None], y)
+        root, tip = chart.circles(np.array([0.0, chart.height]), y)
+        lowest = float(chart.place(root + _FILLET_MARGIN * (tip - root))[0])
+        extent = max(chart.profile_extent[0], lowest), chart.profile_extent[1]
+        return chart.circles(_stations(plan.profile, extent, shape[0])[:, None], y)
     if name == "helix":
         count = shape[1] // len(plan.helices)
         stations = [_stations(stretch, chart.face_extent, count) for stretch in plan.helices]

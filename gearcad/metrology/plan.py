@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gearcad.base.arrays import vectors
+from gearcad.base.arrays import polar_angle, turned, unit, vectors
 from gearcad.base.errors import DesignError
 from gearcad.base.roots import root
 from gearcad.metrology.chart import Range
@@ -17,6 +17,8 @@ _END_SHARE = 0.05
 _WAVES = 30
 _MIN_CUTOFF = 0.25
 _MIN_RANGE_SHARE = 0.02
+_HEIGHT_SHARES = np.array([0.5, 0.55, 0.45, 0.6, 0.4, 0.65, 0.35, 0.7, 0.3, 0.75, 0.25])
+_SEATING_SLANT = math.sin(math.radians(12))
 _SLACK_SHARE = 0.01
 """How far a stated range may pass the flank, as a drawing's rounded figures do."""
 
@@ -40,6 +42,7 @@ class Plan:
     profile: Stretch
     helices: tuple[Stretch, ...]
     """One, or one for each half of a herringbone."""
+    remarks: tuple[str, ...] = ()
 
     @property
     def pitch_place(self) -> tuple[float, float]:
@@ -56,6 +59,7 @@ def plan_for(
 ) -> Plan:
     """The standard's plan, but for what is stated. Nothing outside a stated range counts."""
     chart = piece.chart
+    remarks: list[str] = []
     halves = 2 if piece.sheet.get("herringbone") else 1
     width = chart.width / halves
     _check_cutoffs(filtered, profile_cutoff=profile_cutoff, helix_cutoff=helix_cutoff)
@@ -63,17 +67,19 @@ def plan_for(
     if profile_range is None:
         inner, outer = _usual_profile(piece)
     else:
-        inner = outer = _stated("profile_range", profile_range, chart.diameter, chart.height)
+        inner = outer = _stated(
+            "profile_range", profile_range, chart.diameter, chart.height, remarks
+        )
     cutoff = profile_cutoff or max((inner[1] - inner[0]) / _WAVES, _MIN_CUTOFF)
     profile = Stretch(
         inner, outer, chart.height - inner[0], cutoff if filtered else None, width / 2
     )
 
     cutoff = helix_cutoff or max(width / _WAVES, cutoff)
-    across = _measuring_height(piece, inner)
+    across = _measuring_height(piece, inner, profile.across)
     stated = None
     if helix_range is not None:
-        stated = _stated("helix_range", helix_range, chart.z, chart.width)
+        stated = _stated("helix_range", helix_range, chart.z, chart.width, remarks)
     helices = []
     for half in range(halves):
         outer = half * width, (half + 1) * width
@@ -83,7 +89,7 @@ def plan_for(
             inner = outer = _common(stated, outer)
         if inner[1] > inner[0]:
             helices.append(Stretch(inner, outer, width, cutoff if filtered else None, across))
-    return Plan(profile, tuple(helices))
+    return Plan(profile, tuple(helices), tuple(remarks))
 
 
 def _usual_profile(piece: Workpiece) -> tuple[Range, Range]:
@@ -97,30 +103,42 @@ def _usual_profile(piece: Workpiece) -> tuple[Range, Range]:
     return (start, end), (start, chart.height)
 
 
-def _measuring_height(piece: Workpiece, profile: Range) -> float:
-    """One module below the tip on an involute gear; on any other, the middle of the range."""
+def _measuring_height(piece: Workpiece, profile: Range, across: float) -> float:
+    """One module below the tip on an involute gear.
+
+    On any other it is as near the middle as the flanks slant enough to seat a ball.
+    """
     chart, (low, high) = piece.chart, profile
     if piece.base_radius:
         depth = -piece.module if piece.surface.internal else piece.module
         x = float(chart.place(vectors(chart.diameter(chart.height) / 2 - depth, 0.0))[0])
         if low < x < high:
             return x
-    return (low + high) / 2
+    heights = low + (high - low) * _HEIGHT_SHARES
+    points, normals = piece.flanks_at(heights, across)
+    up = unit(chart.circles(high, across) - chart.circles(low, across))
+    slant = (turned(normals, -polar_angle(points))[..., ::2] @ up).mean(axis=0)
+    return float(heights[np.minimum(slant, _SEATING_SLANT).argmax()])
 
 
 def _stated(
-    key: str, values: Sequence[float], shown: Callable[[float], float], size: float
+    key: str,
+    values: Sequence[float],
+    shown: Callable[[float], float],
+    size: float,
+    remarks: list[str],
 ) -> Range:
-    """A range of diameters or of z, in the chart's coordinate."""
-    ends = shown(0.0), shown(size)
-    low, high = sorted(ends)
-    slack = _SLACK_SHARE * (high - low)
-    text = " ".join(f"{value:g}" for value in values)
-    advice = f"Give two values between {low:.3f} and {high:.3f}."
-    if len(values) != 2 or not all(low - slack <= value <= high + slack for value in values):
-        raise DesignError(f"{key} = {text} is not on the flank. {advice}")
-    if abs(values[1] - values[0]) < _MIN_RANGE_SHARE * (high - low):
-        raise DesignError(f"{key} = {text} is too short to evaluate. {advice}")
+    """A range of diameters or of z, in the chart's coordinate and cut to the flank."""
+    low, high = sorted([shown(0.0), shown(size)])
+    stated = f"{key} = {' '.join(f'{value:g}' for value in values)}"
+    flank = f"{low:.3f} and {high:.3f}"
+    if len(values) != 2 or not all(map(math.isfinite, values)):
+        raise DesignError(f"{stated} is no range. Give two values between {flank}.")
+    asked, kept = np.ptp(values), np.ptp(np.clip(values, low, high))
+    if kept < max(asked / 2, _MIN_RANGE_SHARE * (high - low)):
+        raise DesignError(f"{stated} covers too little of the flank, which is between {flank}.")
+    if asked - kept > _SLACK_SHARE * (high - low):
+        remarks.append(f"{stated} was cut to the flank, which is between {flank}.")
 
     def coordinate(value: float) -> float:
         return root(lambda place: shown(place) - float(np.clip(value, low, high)), 0.0, size)

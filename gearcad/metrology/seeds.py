@@ -10,6 +10,7 @@ from gearcad.base.arrays import (
     Floats,
     Ints,
     Points,
+    axial,
     dot,
     length,
     polar_angle,
@@ -19,7 +20,6 @@ from gearcad.base.arrays import (
 )
 from gearcad.flanks.patch import Patch
 from gearcad.flanks.surface import Surface
-from gearcad.metrology.chart import axial
 
 _PER_TOOTH_DEPTH = 20
 _MAX_SEEDS = 60_000

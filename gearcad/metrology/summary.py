@@ -30,7 +30,9 @@ def summary_of(inspection: Inspection, limits: Limits) -> dict[str, Any]:
     piece, found, evaluation = inspection.piece, inspection.found, inspection.evaluation
     sides, microns = piece.surface.sides, 1000 * found.deviation[found.on_flank]
     worst = {name: evaluation.worst(side) for side, name in enumerate(sides)}
-    runout = None if evaluation.runout is None else float(np.ptp(evaluation.runout))
+    runout = (
+        None if evaluation.readings.runout is None else float(np.ptp(evaluation.readings.runout))
+    )
     values: Values = {(side, name): value for side in sides for name, value in worst[side].items()}
     values["", "Fr"] = runout
     size, why_no_classes = gear_size(piece)
@@ -62,6 +64,7 @@ def summary_of(inspection: Inspection, limits: Limits) -> dict[str, Any]:
         "warnings": [
             *_about_points(inspection, counts),
             *[why_no_classes] * bool(why_no_classes),
+            *evaluation.plan.remarks,
             *_about_traces(inspection),
             *_about_alignment(inspection),
         ],
@@ -85,9 +88,9 @@ def _sizes(inspection: Inspection) -> dict[str, Any]:
         return {**how, "nominal": sheet.get(key)} | {k: float(v) for k, v in measured.items()}
 
     return {
-        "span": spread("span", evaluation.spans, teeth=sheet.get("span_teeth")),
+        "span": spread("span", evaluation.readings.spans, teeth=sheet.get("span_teeth")),
         "over_balls": spread(
-            "over_balls", evaluation.over_balls, ball_diameter=evaluation.ball_diameter
+            "over_balls", evaluation.readings.over_balls, ball_diameter=sheet.get("ball_diameter")
         ),
     }
 
@@ -102,7 +105,7 @@ def _settings(inspection: Inspection) -> dict[str, Any]:
         "helix_cutoff": helices[0].cutoff,
         "pitch_diameter": 2 * evaluation.positions.radius,
         "pitch_z": float(evaluation.positions.points[0, 2]),
-        "ball_diameter": evaluation.ball_diameter,
+        "runout_ball_diameter": evaluation.readings.runout_ball,
         "probe_radius": float(probe.max()),
         "unit": inspection.unit,
     }

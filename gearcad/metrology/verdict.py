@@ -68,12 +68,12 @@ def verdict_on(
             if value is None and name in tolerances:
                 missing.append(label)
             elif value is not None and grades.get((side, name), 0) > grade:
-                failures.append(f"{label} is {value:.1f} µm, past {tolerances[name]:g}")
+                failures.append(f"{label} is {value:.2f} µm, past {tolerances[name]:g}")
         judged += [f"class {grade} of ISO 1328-1"] * bool(grades)
     if (limit := limits.max_deviation_um) is not None:
         judged.append(f"±{limit:g} µm")
         if abs(largest_um) > limit:
-            failures.append(f"a point is off by {largest_um:+.1f} µm, past ±{limit:g}")
+            failures.append(f"a point is off by {largest_um:+.2f} µm, past ±{limit:g}")
     status = "fail" if failures else "none" if not judged else "incomplete" if missing else "pass"
     return {
         "status": status,

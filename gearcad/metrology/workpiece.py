@@ -26,6 +26,8 @@ class Workpiece:
     sheet: Mapping[str, Any]
     active_diameter: float | None = None
     """Where the mate's tip starts to touch the flank, if that is known."""
+    has_own_ball: bool = False
+    """Whether the design names the data sheet's ball, and does not leave it to be chosen."""
 
     @cached_property
     def finder(self) -> Finder:

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,7 +50,9 @@ def flank_maps(inspection: Inspection) -> list[SideMaps]:
     if not mapped:
         return []
     cells = {key: _cells(chart, rows) for key, rows in mapped.items()}
-    scale = round_step(float(np.nanpercentile(np.abs(list(cells.values())), 99.5)))
+    deepest = float(np.nanpercentile(np.abs(list(cells.values())), 99.5))
+    step = round_step(deepest / 8)
+    scale = step * max(math.ceil(deepest / step), 1)
     colors = [f"rgb({red} {green} {blue})" for red, green, blue in COLORS]
     ends = f"z = {chart.z(0.0):.1f}", f"z = {chart.z(chart.width):.1f}"
     result = []

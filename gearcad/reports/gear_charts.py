@@ -94,14 +94,15 @@ def pitch_bars(inspection: Inspection) -> list[Bars]:
             rows.append(
                 (f"{flank}, cumulative pitch", f"Fp = {np.ptp(cumulative):.1f}", cumulative)
             )
-    if (runout := evaluation.runout) is not None:
+    if (runout := evaluation.readings.runout) is not None:
         rows.append(("Runout, in the space after each tooth", f"Fr = {np.ptp(runout):.1f}", runout))
     teeth = inspection.piece.surface.teeth
     every = max(int(round_step(teeth / 26)), 1)
     ticks = sorted({1, *range(every, teeth + 1, every)})
     bars = []
     for title, figure, values in rows:
-        division = round_step(np.abs(values).max() / _DIVISIONS)
+        alike = [each for _, other, each in rows if other.split()[0] == figure.split()[0]]
+        division = round_step(np.abs(alike).max() / _DIVISIONS)
         bars.append(Bars(title, figure, division, (values / division).round(3).tolist(), ticks))
     return bars
 

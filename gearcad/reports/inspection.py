@@ -97,7 +97,8 @@ def settings_in_words(result: Mapping[str, Any]) -> dict[str, str]:
     helix = " and ".join("z = {:.3f} to {:.3f}".format(*each) for each in settings["helix_ranges"])
     cutoffs = settings["profile_cutoff"], settings["helix_cutoff"]
     gaussian = "Gaussian, cutoff {:.3f} mm on profiles and {:.3f} mm on helices"
-    ball = f"; runout with a {size:.4g} mm ball" if (size := settings["ball_diameter"]) else ""
+    size = result["iso1328"]["Fr"] is not None and settings["runout_ball_diameter"]
+    ball = f"; runout with a {size:.4g} mm ball" if size else ""
     return {
         "Profile range": profile,
         "Helix range": helix,

@@ -15,6 +15,7 @@ _AXES = "xyz"
 _MEASURED = {"actual", "act", "measured", "meas", "msr", "ist", "istwert"}
 _NOMINAL = {"nominal", "nom", "soll", "sollwert", "theo", "theoretical", "target", "design"}
 _NEUTRAL = {"coord", "coordinate", "koordinate", "pos", "position", "point", "points", "axis"}
+_HUMP = "(?<=[a-z])(?=[A-Z])|(?<=[XYZ])(?=[A-Z][a-z])"
 _NAME_THEM = "Add a header line that names the columns x, y and z."
 
 
@@ -48,7 +49,7 @@ def _number(table: Table, cell: str) -> float | None:
 
 def _words(cell: str) -> list[str]:
     plain = unicodedata.normalize("NFKC", cell)
-    return re.findall(r'[^\W\d_]+|"|\d+', re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
+    return re.findall(r'[^\W\d_]+|"|\d+', re.sub(_HUMP, " ", plain).casefold())
 
 
 def _joined_units(cells: list[str]) -> list[str]:
@@ -107,7 +108,12 @@ def _named(
     data = [values for values in numbers[index + 1 :] if any(each is not None for each in values)]
     split = all(float(each).is_integer() for values in data for each in values if each is not None)
     usual = Counter(map(len, data)).most_common(1)[0][0] if data and not split else 0
-    nominal = all(set(_words(label)) & _NOMINAL for label in labels)
+    kinds = {bool(set(_words(label)) & _NOMINAL) for label in labels}
+    if len(kinds) > 1:
+        raise DesignError(
+            f"line {line}: {', '.join(labels)} mix nominal and measured. {_NAME_THEM}"
+        )
+    nominal = kinds.pop()
     remark = f"The columns {', '.join(labels)} were read, which look nominal and not measured."
     width = max(len(cells), usual)
     return Layout(tuple(columns), first_line, width, next(iter(units), None), remark * nominal)

@@ -32,7 +32,7 @@ def write_dmis(path: Path, title: str, route: Route, ball_centers: bool) -> None
         f"FILNAM/'{name}',05.2",
         "$$ Teeth run from z = 0 along +Z and count by rising polar angle.",
         f"$$ The moves are clear for a ball of radius {route.probe_radius:g} mm or less.",
-        "$$ The stylus shaft and the fixture are not considered: prove the program slowly.",
+        "$$ The stylus shaft and the fixture are not checked: prove the program slowly.",
         "UNITS/MM,ANGDEC",
         "DECPL/ALL,6",
         "$$ Select the probe, set the part coordinate system and open the output here.",

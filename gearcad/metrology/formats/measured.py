@@ -6,8 +6,8 @@ from pathlib import Path
 
 from gearcad.base.arrays import Floats, Points
 from gearcad.base.errors import DesignError
+from gearcad.base.limits import MAX_POINTS
 
-MAX_POINTS = 20_000_000
 MAX_BYTES = 4_000_000_000
 MAX_DOCUMENT_BYTES = 300_000_000
 """For DMIS and QIF, which are read whole."""

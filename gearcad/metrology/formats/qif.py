@@ -156,15 +156,15 @@ def _scale(name: str | None, unit: str | None) -> float:
 
 def _values(element: Element, count: int) -> Floats:
     """So many numbers, from a list or from the base64 of a binary element."""
+    name = element.tag.rpartition("}")[2]
     try:
-        if "}Binary" in element.tag:
+        if name.startswith("Binary"):
             values = np.frombuffer(base64.b64decode(element.text or ""), dtype="<f8")
         else:
             values = np.array((element.text or "").split(), dtype=float)
     except ValueError:
         values = np.empty(0)
     if len(values) != count or not np.isfinite(values).all():
-        name = element.tag.rpartition("}")[2]
         raise DesignError(f"line {element.sourceline}: {name} does not hold {count} numbers.")
     return values
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from gearcad.base.arrays import Points
 from gearcad.base.errors import DesignError
+from gearcad.base.limits import MAX_POINTS
 from gearcad.base.tables import Row, Table, open_table
 from gearcad.metrology.formats.columns import Layout, layout_of
-from gearcad.metrology.formats.measured import MAX_BYTES, MAX_POINTS, Measured, check_count
+from gearcad.metrology.formats.measured import MAX_BYTES, Measured, check_count
 
 _HEAD_ROWS = 400
 
