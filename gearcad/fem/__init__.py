@@ -1,0 +1,1 @@
+"""Finite element models of gears under load: decks, solvers and stresses."""

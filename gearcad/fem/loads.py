@@ -1,0 +1,168 @@
+"""The force of the mate on the teeth, as forces on nodes."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from gearcad.base.arrays import Floats, Ints, Points, cross, polar_angle, turned, vectors
+from gearcad.base.roots import root
+from gearcad.fem.engagement import Engagement
+from gearcad.fem.flank import Flank
+from gearcad.fem.formulas import Material
+from gearcad.meshing.gear_mesh import GearMesh
+from gearcad.meshing.layers import twist
+from gearcad.meshing.section import Section, band_heights
+
+_SLICES = 400
+_ACROSS = 60
+_STRAIGHT = 0.02
+"""Teeth that twist by less than this part of a pitch are loaded one at a time."""
+_UNCROWNED = 1e-5
+_PAIR_STIFFNESS = 0.068
+"""The load per width on one pair per mm of approach, in Young's moduli: 14 N/(mm·µm) in steel."""
+
+
+def face_span(engagement: Engagement) -> tuple[float, float]:
+    """The z between which the gear meets its mate."""
+    own, mate = band_heights(engagement.flank.section.surface), engagement.mate
+    theirs = band_heights(mate.flank.section.surface) + mate.z if mate else own
+    return float(max(own[0], theirs[0])), float(min(own[-1], theirs[-1]))
+
+
+def is_helical(section: Section) -> bool:
+    turns = twist(section, band_heights(section.surface))
+    return bool(np.ptp(turns) > _STRAIGHT * section.surface.pitch_angle)
+
+
+def is_crowned(flank: Flank) -> bool:
+    """Whether the teeth thin out toward their ends."""
+    z = np.linspace(*band_heights(flank.section.surface)[[0, -1]], 23)[1:-1]
+    return bool(_crowning(flank, z).max() > _UNCROWNED * flank.section.module)
+
+
+@dataclass(frozen=True, eq=False)
+class ContactLines:
+    """Short pieces of the lines along which the teeth are loaded, as (n,) arrays."""
+
+    tooth: Ints
+    station: Floats
+    z: Floats
+    load: Floats
+    """Per mm of face width: the part of the normal force that lies in the section."""
+    width: float
+    """Of each piece."""
+
+    @classmethod
+    def in_section(cls, engagement: Engagement, station: float, torque: float) -> Self:
+        """One tooth takes the torque, in N·mm, evenly along the face."""
+        low, high = face_span(engagement)
+        load = torque / (engagement.flank.arm(station) * (high - low))
+        z = engagement.flank.section.z
+        return cls(np.array([0]), np.array([station]), np.array([z]), np.array([load]), high - low)
+
+    @classmethod
+    def in_space(
+        cls, engagement: Engagement, station: float, torque: float, material: Material
+    ) -> Self:
+        """Tooth 1 is loaded at a station at mid-face; helical teeth share the load as they mesh."""
+        flank, (low, high) = engagement.flank, face_span(engagement)
+        width = (high - low) / _SLICES
+        z = low + width * (np.arange(_SLICES) + 0.5)
+        lead = twist(flank.section, z) / flank.pitch_angle
+        slices, tooth = np.arange(_SLICES), np.zeros(_SLICES, dtype=np.int64)
+        stations = np.full(_SLICES, station)
+        if is_helical(flank.section) and not engagement.is_coupled:
+            reach = math.ceil(np.abs(lead).max() + engagement.contact_ratio)
+            teeth = np.arange(-reach, reach + 1)
+            travels = engagement.travel(station) + engagement.sense * (teeth[:, None] + lead)
+            rows, slices = np.nonzero(np.abs(2 * travels / engagement.contact_ratio - 1) <= 1.001)
+            tooth, stations = teeth[rows], engagement.station(travels[rows, slices])
+        gaps = _crowning(flank, z)
+        if engagement.mate:
+            gaps = gaps + _crowning(engagement.mate.flank, z - engagement.mate.z)
+        stiffness = _PAIR_STIFFNESS * material.youngs_modulus
+        moments = width * np.abs(cross(*flank.at(stations)))
+        load = stiffness * _approaches(gaps[slices], stiffness * moments / torque)
+        kept = load > 0
+        return cls(tooth[kept], stations[kept], z[slices][kept], load[kept], width)
+
+    def on_teeth(self, teeth: range) -> Self:
+        """The lines of tooth 1 on each of some teeth."""
+        tiled = (np.tile(each, len(teeth)) for each in (self.station, self.z, self.load))
+        station, z, load = tiled
+        return type(self)(np.repeat(teeth, len(self.z)), station, z, load, self.width)
+
+    @property
+    def teeth(self) -> list[int]:
+        return np.unique(self.tooth).tolist()
+
+    @property
+    def force(self) -> float:
+        return float(self.load.sum() * self.width)
+
+
+def _crowning(flank: Flank, z: Floats) -> Floats:
+    """What each flank has lost to crowning and end relief, from the tooth's thickness."""
+    surface, station = flank.section.surface, flank.length / 2
+    stations = np.linspace(z[0], z[-1], 81)
+    radii = np.full_like(stations, flank.radius(station))
+    first, second = (surface.flank_at(side, radii, stations)[0] for side in surface.sides)
+    angles = np.abs(polar_angle(turned(first, -polar_angle(second))))
+    # A synthesized flank leans to one end to suit a misalignment, and is loaded evenly by it.
+    thickness = flank.arm(station) * (angles + angles[::-1]) / 2
+    losses = np.nan_to_num((np.nanmax(thickness) - thickness) / 2, nan=flank.section.module)
+    return np.interp(z, stations, losses)
+
+
+def _approaches(gaps: Floats, shares: Floats) -> Floats:
+    """How far each spring is pressed in, if each carries `shares` of the whole per mm."""
+    gaps = gaps - gaps.min()
+    most = gaps.max() + 1 / shares.sum()
+    scale = root(lambda part: np.maximum(part * most - gaps, 0) @ shares - 1, 0, 2)
+    return np.maximum(scale * most - gaps, 0)
+
+
+def nodal_forces(gear: GearMesh, flank: Flank, lines: ContactLines, half_width: float) -> Points:
+    """Forces along the line of action, spread as an ellipse across a strip of the flank."""
+    across = np.pi * (np.arange(_ACROSS) + 0.5) / _ACROSS
+    half_width = min(half_width, flank.length / 2)
+    middles = np.clip(lines.station, half_width, flank.length - half_width)
+    stations = middles[:, None] + half_width * np.cos(across)
+    nodes, weights = _on_outline(gear, flank, lines.tooth[:, None], stations)
+    weights *= (lines.load[:, None] * np.sin(across) ** 2)[..., None] * 2 * lines.width / _ACROSS
+    points, normals = flank.at(middles)
+    turns = lines.tooth * flank.pitch_angle
+    if gear.levels is None:
+        pushes = -turned(normals, turns)
+    else:
+        section, step = flank.section, lines.width / 4
+        rates = (twist(section, lines.z + step) - twist(section, lines.z - step)) / (2 * step)
+        upright = vectors(*normals.T, rates * cross(normals, points))
+        pushes = -turned(upright, turns + twist(section, lines.z))
+        level, shares = _interpolation(gear.levels[::2], lines.z)
+        offsets = (2 * level[:, None] + [0, 2, 1]) * len(gear.section_mesh.nodes)
+        nodes = nodes[..., None] + offsets[:, None, None]
+        weights = weights[..., None] * shares[:, None, None]
+    nodes, weights = nodes.reshape(len(pushes), -1), weights.reshape(len(pushes), -1)
+    forces = np.zeros_like(gear.mesh.nodes)
+    np.add.at(forces, nodes, weights[..., None] * pushes[:, None])
+    return forces
+
+
+def _on_outline(gear: GearMesh, flank: Flank, tooth: Ints, stations: Floats) -> tuple[Ints, Floats]:
+    """The (..., 3) nodes of the edge at each station of a tooth, and their shape functions."""
+    outline, patches = gear.outline, len(flank.section.patches)
+    first = outline.tooth[0]
+    starts = (outline.tooth - first) * patches + outline.patch + outline.u[:, 0]
+    places = (tooth - first) % flank.section.surface.teeth * patches + flank.places(stations)
+    edge, weights = _interpolation(np.append(starts, np.floor(starts[-1]) + 1), places)
+    return outline.edges[edge], weights
+
+
+def _interpolation(ends: Floats, values: Floats) -> tuple[Ints, Floats]:
+    """The interval of each value, and the quadratic weights of its start, end and middle."""
+    index = np.clip(np.searchsorted(ends, values) - 1, 0, len(ends) - 2)
+    t = (values - ends[index]) / (ends[index + 1] - ends[index])
+    return index, vectors((1 - t) * (1 - 2 * t), t * (2 * t - 1), 4 * t * (1 - t))
