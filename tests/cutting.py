@@ -54,7 +54,7 @@ def depth_in_gear(
 
 
 def face_points(face, steps=7):
-    """(n, 3) points spread over a CadQuery face: those of a grid of its parameters that are on it."""
+    """(n, 3) points of a CadQuery face: those of a grid of its parameters that are on it."""
     from OCP.BRepAdaptor import BRepAdaptor_Surface
     from OCP.BRepTopAdaptor import BRepTopAdaptor_FClass2d
     from OCP.gp import gp_Pnt2d

@@ -31,7 +31,7 @@ class Gap:
 
 @dataclass(frozen=True)
 class Closure:
-    """Surfaces of revolution from the end at v = 0 of one run of teeth to that at v = 1 of another."""
+    """Surfaces of revolution from v = 0 on one run of teeth to v = 1 on it or another."""
 
     first: int
     last: int

@@ -106,10 +106,10 @@ class Design(Keys):
 
     def export(self, path: Path | str, *, schema: str = "AP214", timestamp: str = "") -> Path:
         """Write one file, in the format of its suffix. `schema` and `timestamp` are for STEP."""
-        from gearcad.gears.formats import Options, format_of
+        from gearcad.gears.formats import Options, format_of_file
 
         path = Path(path)
-        write = format_of(path.suffix.lstrip("."))
+        write = format_of_file(path)
         with staged(path.parent) as staging:
             write(self, staging.path(path.name), Options(schema, timestamp))
         return path

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from gearcad.base.errors import DesignError, suggestion
 from gearcad.base.files import to_json
+from gearcad.flanks.sections import DEFAULT_SECTIONS, write_section_points
 from gearcad.gears.design import Design
 from gearcad.meshing.triangles import Triangles
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 class Options:
     schema: str = "AP214"
     timestamp: str = ""
+    sections: int = DEFAULT_SECTIONS
 
     def __post_init__(self) -> None:
         if self.schema.upper() not in ("AP214", "AP242"):
@@ -40,6 +42,11 @@ def format_of(suffix: str) -> Writer:
     if suffix.lower() not in _WRITERS:
         raise DesignError(f"format {suffix!r} is not known. {suggestion(suffix, _WRITERS)}")
     return _WRITERS[suffix.lower()]
+
+
+def format_of_file(path: Path) -> Writer:
+    double = "".join(path.suffixes[-2:]).lstrip(".").lower()
+    return format_of(double if double in _WRITERS else path.suffix.lstrip("."))
 
 
 def _only_part(design: Design, path: Path) -> Gear:
@@ -82,6 +89,17 @@ def _nominal(design: Design, path: Path, options: Options) -> None:
     write_csv(path, nominal_grid(_only_part(design, path).surface))
 
 
+def _section_points(design: Design, path: Path, options: Options) -> None:
+    write_section_points(path, _only_part(design, path).surface, options.sections)
+
+
+def _section_curves(design: Design, path: Path, options: Options) -> None:
+    from gearcad.kernel.curves import write_section_curves
+
+    brep = _only_part(design, path)._brep
+    write_section_curves(path, brep, options.sections, options.schema.upper(), options.timestamp)
+
+
 def _sheet(design: Design, path: Path, options: Options) -> None:
     path.write_text(to_json(design.info()) + "\n", encoding="utf-8")
 
@@ -96,4 +114,6 @@ _WRITERS: dict[str, Writer] = {
     "svg": _outline,
     "csv": _nominal,
     "json": _sheet,
+    "sections.csv": _section_points,
+    "sections.step": _section_curves,
 }

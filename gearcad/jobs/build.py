@@ -6,11 +6,16 @@ from typing import Any
 
 from gearcad.base.errors import DesignError
 from gearcad.base.files import staged, to_json
+from gearcad.flanks.sections import DEFAULT_SECTIONS
 from gearcad.gears.design import Design
 from gearcad.gears.formats import Options, format_of
 
 DEFAULT_FORMATS = ("step", "stl", "csv", "json")
-_ALIASES = {"nominal": "csv", "nominal.csv": "csv"}
+_ALIASES = {
+    "nominal": ["csv"],
+    "nominal.csv": ["csv"],
+    "sections": ["sections.csv", "sections.step"],
+}
 _ENDINGS = {"csv": "nominal.csv"}
 
 
@@ -21,12 +26,13 @@ def build(
     formats: str | Iterable[str] = DEFAULT_FORMATS,
     schema: str = "AP214",
     timestamp: str = "",
+    sections: int = DEFAULT_SECTIONS,
 ) -> dict[str, Any]:
     """Write every part in every format, all or nothing, and the assembly if STEP is among them.
 
     Returns the data sheet with `files`, and with each part's measured `deviation_um`.
     """
-    formats, options = format_names(formats), Options(schema, timestamp)
+    formats, options = format_names(formats), Options(schema, timestamp, sections)
     result = design.info()
     for name, gear in design.parts.items():
         result["parts"][name]["deviation_um"] = 1000 * gear._brep.deviation()
@@ -48,7 +54,7 @@ def format_names(formats: str | Iterable[str]) -> list[str]:
     """The formats asked for, each once and each known."""
     words = formats.split(",") if isinstance(formats, str) else formats
     names = [word.strip().lower().lstrip(".") for word in words if word.strip()]
-    names = list(dict.fromkeys(_ALIASES.get(name, name) for name in names))
+    names = list(dict.fromkeys(each for name in names for each in _ALIASES.get(name, [name])))
     if not names:
         raise DesignError("format is empty. Name one or more, such as step,stl.")
     for name in names:

@@ -13,6 +13,7 @@ from OCP.Interface import Interface_Static
 from OCP.Message import Message, Message_Gravity
 from OCP.STEPCAFControl import STEPCAFControl_Controller, STEPCAFControl_Writer
 from OCP.STEPConstruct import STEPConstruct
+from OCP.STEPControl import STEPControl_Writer
 from OCP.StepRepr import StepRepr_NextAssemblyUsageOccurrence
 from OCP.TCollection import TCollection_ExtendedString, TCollection_HAsciiString
 from OCP.TDataStd import TDataStd_Name
@@ -46,13 +47,17 @@ def write_step(
                 STEPConstruct.FindEntity_s(finder, face).SetName(TCollection_HAsciiString(name))
         if len(members) > 1:
             _number_members(writer)
-        header = APIHeaderSection_MakeHeader(writer.ChangeWriter().Model())
-        stamp = datetime.fromisoformat(timestamp) if timestamp else datetime.now(UTC)
-        header.SetTimeStamp(TCollection_HAsciiString(stamp.isoformat(timespec="seconds")))
-        header.SetName(TCollection_HAsciiString(step_text(path.name)))
-        header.SetOriginatingSystem(TCollection_HAsciiString("gearcad"))
-        if writer.Write(str(path)) != IFSelect_RetDone:
-            raise OSError(f"OpenCascade could not write {path.name}")
+        save(writer.ChangeWriter(), path, timestamp)
+
+
+def save(writer: STEPControl_Writer, path: Path, timestamp: str) -> None:
+    header = APIHeaderSection_MakeHeader(writer.Model())
+    stamp = datetime.fromisoformat(timestamp) if timestamp else datetime.now(UTC)
+    header.SetTimeStamp(TCollection_HAsciiString(stamp.isoformat(timespec="seconds")))
+    header.SetName(TCollection_HAsciiString(step_text(path.name)))
+    header.SetOriginatingSystem(TCollection_HAsciiString("gearcad"))
+    if writer.Write(str(path)) != IFSelect_RetDone:
+        raise OSError(f"OpenCascade could not write {path.name}")
 
 
 def _number_members(writer: STEPCAFControl_Writer) -> None:
@@ -72,7 +77,7 @@ def step_text(text: str) -> str:
         code = ord(found[0])
         return f"\\X2\\{code:04X}\\X0\\" if code <= 0xFFFF else f"\\X4\\{code:08X}\\X0\\"
 
-    return re.sub(r"[^ -~]|\\", escaped, text)
+    return re.sub(r"[^ -~]|[\\']", escaped, text)
 
 
 @contextmanager

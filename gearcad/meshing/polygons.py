@@ -22,7 +22,7 @@ def triangulate(polygon: Points) -> Ints:
 
 
 def triangulate_on(carrier: Cone | Cylinder, loop: Points, tolerance: float) -> tuple[Points, Ints]:
-    """Fill an (n, 3) loop on a carrier: the points added inside, and indices into loop and those."""
+    """Fill an (n, 3) loop on a carrier: the points added inside, and indices into both."""
     chart = carrier.coordinates(loop)
     chart[:, 0] = np.unwrap(chart[:, 0])
     faces = triangulate(chart * (polar_radius(loop).mean(), 1.0))

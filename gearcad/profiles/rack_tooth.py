@@ -28,7 +28,7 @@ class _Straight(Curve):
 
 @dataclass(frozen=True)
 class RackTooth:
-    """Normal dimensions in mm and radians. The tooth points along +X, and x = 0 is the pitch line."""
+    """Normal dimensions in mm and radians. It points along +X from the pitch line x = 0."""
 
     module: float
     pressure_angle: float

@@ -3,10 +3,11 @@ from typing import Annotated, Any
 import typer
 
 from gearcad.cli.common import OUT, DesignFile, Json, Out, Settings, guarded, open_design, report
+from gearcad.flanks.sections import DEFAULT_SECTIONS
 
 Formats = Annotated[
     str,
-    typer.Option("--format", help="Any of step, stl, 3mf, glb, dxf, svg, csv, json, with commas."),
+    typer.Option("--format", help="Any of step, stl, 3mf, glb, dxf, svg, csv, json, sections."),
 ]
 Schema = Annotated[str, typer.Option(help="The STEP schema: AP214 or AP242.")]
 
@@ -18,6 +19,9 @@ def command(
     timestamp: Annotated[
         str, typer.Option(help="The STEP time stamp (ISO 8601), for files that repeat exactly.")
     ] = "",
+    sections: Annotated[
+        int, typer.Option(help="How many sections along the face, for --format sections.")
+    ] = DEFAULT_SECTIONS,
     settings: Settings = None,
     out: Out = OUT,
     json: Json = False,
@@ -27,7 +31,10 @@ def command(
 
     with guarded(json):
         loaded = open_design(design, settings)
-        report(build(loaded, out, formats=formats, schema=schema, timestamp=timestamp), json, _show)
+        result = build(
+            loaded, out, formats=formats, schema=schema, timestamp=timestamp, sections=sections
+        )
+        report(result, json, _show)
 
 
 def _show(result: dict[str, Any]) -> None:

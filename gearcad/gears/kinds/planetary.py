@@ -72,7 +72,7 @@ class PlanetarySet(GearSet):
             teeth = outer._draft("wheel", ring).teeth
             self._check_spacing(outer, teeth)
             inner = InvolutePair(pinion=planet, wheel=ring, center_distance=outer.center_distance)
-        return outer, inner
+            return outer, inner if ring.keys() & {"addendum", "tip_diameter"} else _cleared(inner)
 
     def _driven_keys(self, part: str) -> dict[str, Any]:
         """A part's keys, less the sun's hand of helix."""
@@ -164,6 +164,16 @@ class PlanetarySet(GearSet):
         if (room := self._neighbor_gap(outer)) < _NEIGHBOR_MODULES * self.sun.module:
             sentences.append(f"The planets' tips pass only {room:.3f} mm from each other.")
         return sentences
+
+
+def _cleared(pair: InvolutePair) -> InvolutePair:
+    """A ring's full addendum reaches into a planet's root fillet, so its tips stop short of that."""
+    mesh = pair.meshing
+    lowest = mesh.mating_roll_length(mesh.pinion, mesh.pinion.profile.flank_radii[0])
+    radius = math.hypot(mesh.wheel.base_radius, lowest)
+    if radius <= mesh.wheel.tip_circle_radius:
+        return pair
+    return pair.replace(wheel={"tip_diameter": math.ceil(2000 * radius) / 1000})
 
 
 @contextmanager
