@@ -14,7 +14,7 @@ from gearcad.base.roots import root
 from gearcad.gears.keys import Count, Keys, Number
 from gearcad.planar.chain import Piece
 from gearcad.planar.fitting import fitted
-from gearcad.planar.primitives import end_of, primitive
+from gearcad.planar.primitives import end_of, primitive, starting_at
 from gearcad.profiles.rack import Rack
 
 _MOST_POINTS, _MOST_PIECES = 20_000, 200
@@ -42,6 +42,7 @@ class SegmentKeys(Keys):
     turn: Annotated[Number, Field(ge=-180, le=180)] | None = None
     height: _Modules | None = None
     """The v at which a line ends, in place of its length."""
+    at: Annotated[Number, Field(ge=0, le=1)] = 0.0
     radius: _Signed | None = None
     radius_slope: _Signed | None = None
     radius_bend: _Signed | None = None
@@ -63,8 +64,10 @@ class SegmentKeys(Keys):
                 )
             keys["length"] = length
         turn = None if self.turn is None else math.radians(self.turn)
-        made = primitive(**keys, turn=turn, point=point, heading=heading, size=module)
-        return made.by_turn, [note for note in made.notes if "left out" in note]
+        made = primitive(**keys, turn=turn, size=module)
+        return starting_at(made.by_turn, point, heading), [
+            note for note in made.notes if "left out" in note
+        ]
 
 
 class ToolKeys(Keys):
@@ -177,7 +180,7 @@ def _through(points: Points, module: float) -> list[Piece]:
             "the same, so that the next pitch follows on."
         )
     tolerance = _precision(points)
-    points = np.vstack([points[:-1] if is_whole else points, points[0] + (math.pi, 0)])
+    points = _from_highest(points[:-1] if is_whole else points, tolerance)
     pieces = fitted(module * points, module * tolerance, module)
     if not 0 < len(pieces) <= _MOST_PIECES:
         raise DesignError(
@@ -187,8 +190,16 @@ def _through(points: Points, module: float) -> list[Piece]:
     return pieces
 
 
+def _from_highest(points: Points, tolerance: float) -> Points:
+    """The pitch from the bottom of a space to that of the next, where its ends cut least."""
+    is_highest = points[:, 1] >= points[:, 1].max() - tolerance
+    first = int((is_highest & ~np.roll(is_highest, 1)).argmax())
+    first = (first + int(is_highest.sum()) // 2) % len(points)
+    return np.vstack([points[first:], points[: first + 1] + np.array([math.pi, 0])])
+
+
 def _precision(points: Points) -> float:
-    """One unit of the last decimal, if the points were rounded to between three and seven."""
+    """One unit of the last decimal, if the points were rounded to between three and six."""
     for decimals in range(3, 7):
         if np.abs(np.round(points[1:-1], decimals) - points[1:-1]).max() < 1e-12:
             return 1.5 * 10.0**-decimals

@@ -8,6 +8,7 @@ from typing import Annotated
 from pydantic import Field
 
 from gearcad.base.errors import DesignError
+from gearcad.base.limits import MIN_EDGE
 from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.keys import Length, Number
 from gearcad.gears.rack_keys import BasicRackKeys
@@ -179,14 +180,23 @@ class TooledGear(BasicRackKeys, CylindricalGear):
             )
         return min(radius, largest)
 
-    def _cutter(self, teeth: int) -> Profile:
-        tool, offset = self.tool, self.tool.profile_shift * self.module
-        cause = f"tool.teeth = {teeth} with tool.profile_shift = {tool.profile_shift:g}"
-        if teeth * self.transverse_module / 2 + offset - self._rack.height < 0.5 * self.module:
+    def _cutter(self, nominal: InvoluteTooth) -> Profile:
+        tool, rack = self.tool, self._rack
+        cause = f"tool.teeth = {nominal.teeth} with tool.profile_shift = {tool.profile_shift:g}"
+        if nominal.root_circle_radius < 0.5 * self.module:
             raise DesignError(f"{cause} leaves the cutter no hub. Give it more teeth.")
-        cutter = cutting.cutter_of(self._rack, teeth, self._stretch, offset)
-        tip = teeth * self.transverse_module / 2 + offset + self._rack.depth
-        if is_pointed(cutter) and (tool.source is None or cutter.radii[1] < tip - _ROUNDING):
+        is_plain = not (tool.source or tool.protuberance or tool.chamfer_height)
+        if (
+            is_plain
+            and nominal.thickness(nominal.tip_circle_radius) > 2 * MIN_EDGE
+            and not nominal.undercut
+        ):
+            cutter = nominal.profile
+        else:
+            offset = tool.profile_shift * self.module
+            cutter = cutting.cutter_of(rack, nominal.teeth, self._stretch, offset)
+        is_short = cutter.radii[1] < nominal.tip_circle_radius - _ROUNDING
+        if is_pointed(cutter) and (tool.source is None or is_short):
             raise DesignError(
                 f"{cause} makes the cutter's teeth pointed. Give it more teeth, less shift or a "
                 "smaller addendum."
@@ -199,8 +209,18 @@ class TooledGear(BasicRackKeys, CylindricalGear):
     def _shaping(self, teeth: int, tooth: InvoluteTooth, blank: Blank) -> cutting.Cutting:
         if self.internal and teeth >= self.teeth:
             raise DesignError(f"tool.teeth = {teeth} must be fewer than the ring's {self.teeth}.")
-        cutter, shift = self._cutter(teeth), self.tool.profile_shift
-        mate = replace(tooth, teeth=teeth, internal=False, profile_shift=shift)
+        shift = self.tool.profile_shift
+        mate = InvoluteTooth(
+            self.module,
+            teeth,
+            tooth.pressure_angle,
+            tooth.helix_angle,
+            profile_shift=shift,
+            addendum=self._rack.depth / self.module,
+            dedendum=self._rack.height / self.module,
+            root_radius=0.0,
+        )
+        cutter = self._cutter(mate)
         distance = tight_center_distance(mate, replace(tooth, profile_shift=tooth.generating_shift))
         if distance is None:
             raise DesignError(

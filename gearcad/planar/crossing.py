@@ -8,6 +8,7 @@ import numpy as np
 
 from gearcad.base.arrays import (
     Floats,
+    Ints,
     Points,
     cross,
     dot,
@@ -22,6 +23,7 @@ _PILOT = np.linspace(0, 1, 65)
 _NEAR_END = 0.5 ** np.arange(4, 17, 0.75)
 """Loops begin at the ends of pieces and may be of any size, so the corners crowd there."""
 _MOST_CHORDS = 3000
+_BLOCK = 16
 _TOUCH = 1e-6
 _STEP = 1e-6
 _SOLVED, _NEAR_ENOUGH = 1e-11, 1e-7
@@ -48,7 +50,9 @@ class Polygon:
             np.linspace(0, need[-1], int(min(need[-1], _MOST_CHORDS)) + 3), need, _PILOT
         )
         fractions = np.unique(np.concatenate([even, _NEAR_END, 1 - _NEAR_END]))
-        return cls(fractions, piece.point(fractions), bool(bends.sum() > np.pi))
+        return cls(
+            fractions, np.ascontiguousarray(piece.point(fractions)), bool(bends.sum() > np.pi)
+        )
 
     @cached_property
     def radii(self) -> Floats:
@@ -81,25 +85,35 @@ class Polygon:
     def left_turns(self, other: "Polygon", turn: float) -> list[tuple[float, float]]:
         """The fractions of both where `other`, turned, crosses from right to left."""
         points = turned(other.points, turn) if turn else other.points
-        ours, theirs = _chords_near(self.points, points), _chords_near(points, self.points)
-        if not len(ours) or not len(theirs):
+        ours, theirs = _near_chords(self._boxes, _boxes(points) if turn else other._boxes)
+        if not len(ours):
             return []
+        ours, theirs = np.minimum(ours, len(self.points) - 2), np.minimum(theirs, len(points) - 2)
         # As complex numbers, a cross product is the imaginary part of one product.
-        first, second = self.points @ (1, 1j), points @ (1, 1j)
-        along = (first[ours + 1] - first[ours]).conj()[:, None]
-        behind = (along * (second[theirs] - first[ours, None])).imag
-        ahead = (along * (second[theirs + 1] - first[ours, None])).imag
-        rows, columns = np.nonzero((behind <= 0) & (ahead > 0))
-        share = behind[rows, columns] / (behind[rows, columns] - ahead[rows, columns])
-        ours, theirs = ours[rows], theirs[columns]
+        first, second = self.points.view(complex)[:, 0], points.view(complex)[:, 0]
+        along = (first[ours + 1] - first[ours]).conj()
+        behind = (along * (second[theirs] - first[ours])).imag
+        ahead = (along * (second[theirs + 1] - first[ours])).imag
+        blocks, rows, columns = found = np.nonzero((behind <= 0) & (ahead > 0))
+        if not len(blocks):
+            return []
+        share = behind[found] / (behind[found] - ahead[found])
+        ours, theirs = ours[blocks, rows, 0], theirs[blocks, 0, columns]
         hits = second[theirs] + share * (second[theirs + 1] - second[theirs])
         own_share = ((hits - first[ours]) / (first[ours + 1] - first[ours])).real
         kept = (own_share >= 0) & (own_share <= 1)
         kept &= np.minimum(np.abs(hits - first[-1]), np.abs(hits - second[-1])) > _TOUCH
         if other is self and not turn:
             kept &= np.abs(ours - theirs) > 1
-        found = self._fraction((ours + own_share)[kept]), other._fraction((theirs + share)[kept])
-        return list(zip(*found, strict=True))
+        fractions = (
+            self._fraction((ours + own_share)[kept]),
+            other._fraction((theirs + share)[kept]),
+        )
+        return list(set(zip(*fractions, strict=True)))
+
+    @cached_property
+    def _boxes(self) -> Floats:
+        return _boxes(self.points)
 
     def _fraction(self, chord: Floats) -> list[float]:
         return np.interp(chord, np.arange(len(self.fractions)), self.fractions).tolist()
@@ -143,8 +157,18 @@ def _within(fraction: float | Floats) -> float:
     return min(max(float(fraction), 0.0), 1.0)
 
 
-def _chords_near(points: Points, others: Points) -> np.ndarray:
-    """The indices of the chords that reach into the box around `others`."""
-    below, above = points < others.min(axis=0), points > others.max(axis=0)
-    apart = (below[:-1] & below[1:]) | (above[:-1] & above[1:])
-    return np.flatnonzero(~(apart[:, 0] | apart[:, 1]))
+def _boxes(points: Points) -> Floats:
+    """(2, blocks, 2): the low and the high corner of the box around each block of chords."""
+    starts = np.arange(0, len(points) - 1, _BLOCK)
+    ends = points[:-1], points[1:]
+    return np.array([each.reduceat(each(*ends), starts) for each in (np.minimum, np.maximum)])
+
+
+def _near_chords(ours: Floats, theirs: Floats) -> tuple[Ints, Ints]:
+    """The (n, block, 1) and (n, 1, block) indices of the chords in boxes that overlap."""
+    overlap = (ours[0, :, None] <= theirs[1]) & (ours[1, :, None] >= theirs[0])
+    first, second = np.nonzero(overlap[..., 0] & overlap[..., 1])
+    chords = np.arange(_BLOCK)
+    return (_BLOCK * first[:, None] + chords)[..., None], (_BLOCK * second[:, None] + chords)[
+        :, None
+    ]

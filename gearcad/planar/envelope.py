@@ -119,13 +119,23 @@ class Envelope(Curve):
 
 @dataclass(frozen=True)
 class RollingEnvelope(Envelope):
-    """In closed form, by the tool's own parameter. See `Rolling.meeting_time` for `far`."""
+    """In closed form, by the tool's own parameter.
+
+    See `Rolling.meeting_time` for `far`. On a rack it stands for the stretches that overhang.
+    """
 
     motion: Rolling
     far: bool = False
 
     def meeting(self, parameter: Floats) -> tuple[Floats, Floats]:
         return self._touch(parameter)[:2]
+
+    def margins(self, parameter: Floats, sense: float) -> tuple[Points, Floats]:
+        points, bite = super().margins(parameter, sense)
+        if self.motion.is_rack:
+            # Where a normal lies along the rack, the envelope passes through infinity.
+            bite = np.minimum(bite, self.tool.normal(parameter)[..., 0] * (1 if self.far else -1))
+        return points, bite
 
     def _touch(self, parameter: Floats) -> tuple[Floats, Floats, Points, Points]:
         point, normal = self.tool.point(parameter), self.tool.normal(parameter)

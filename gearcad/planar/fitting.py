@@ -1,7 +1,7 @@
 """A profile given as points, taken apart into lines, arcs and splines."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 from gearcad.base.arrays import Floats, Points, cross, dot, length, polar_angle, unit
 from gearcad.planar.chain import Piece
 from gearcad.planar.curves import Circle, Curve
+from gearcad.planar.runs import is_distinct, runs
 
 _CORNER = math.radians(30)
 _LEAST_ARC = math.radians(15)
@@ -18,7 +19,9 @@ _LONG_CHORD = 2.5
 """A chord so many times as long as a neighbor is a line with no points on it."""
 _SHORTEST_LINE, _SHORTEST_CHORD, _FLATTEST_CURVE = 0.02, 0.1, 3.0
 """In multiples of the profile's size. The last is a radius that must not pass for a line."""
-_FEWEST_ON_SPLINE = 6
+_FEWEST_ON_ARC, _FEWEST_ON_SPLINE = 5, 6
+_LEAST_STEP = 10
+"""In tolerances. Points that are closer tell no direction."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +60,11 @@ def fitted(points: Points, tolerance: float = 1e-7, size: float = 1.0) -> list[P
     Straight runs, arcs and corners are found, also where no point lies on their ends. `size` is
     that of the profile's features, such as a module.
     """
-    points = np.asarray(points, dtype=float)
-    points = points[np.append(True, length(np.diff(points, axis=0)) > 2 * tolerance)]
-    runs = _straight_runs(points, tolerance, size)
+    points = _thinned(np.asarray(points, dtype=float), _LEAST_STEP * tolerance)
+    lines = _straight_runs(points, tolerance, size)
     pieces: list[Piece] = []
     start = points[0]
-    for before, after in pairwise([None, *runs, None]):
+    for before, after in pairwise([None, *lines, None]):
         between = points[before.last if before else 0 : after.first + 1 if after else None].copy()
         end, joint, following = _joint(before, between, after, tolerance)
         pieces += [Piece.line(start, end), *joint] if before else joint
@@ -70,41 +72,39 @@ def fitted(points: Points, tolerance: float = 1e-7, size: float = 1.0) -> list[P
     return pieces
 
 
+def _thinned(points: Points, step: float) -> Points:
+    kept = [points[0]]
+    for point in points[1:]:
+        if math.dist(point, kept[-1]) > step:
+            kept.append(point)
+    return np.array([*kept[:-1], points[-1]])
+
+
 def _straight_runs(points: Points, tolerance: float, size: float) -> list[_Run]:
     shortest = max(_SHORTEST_LINE * size, math.sqrt(8 * tolerance * _FLATTEST_CURVE * size))
+
+    def is_line(first: int, last: int) -> bool:
+        """Three points about an inflection are in line too, but they are not level."""
+        if np.ptp(points[first + (last - first) // 5 : last + 1 - (last - first) // 5, 1]) == 0:
+            return True
+        return last - first > 2 and is_distinct(points, first, last, tolerance)
+
     spans = [
         (first, last)
-        for first, last in _runs(points, 4, lambda some: _off_line(some) <= tolerance)
-        if length(points[last] - points[first]) > shortest
+        for first, last in runs(points, 3, lambda some: _off_line(some) <= tolerance)
+        if length(points[last] - points[first]) > shortest and is_line(first, last)
     ]
     chords = length(np.diff(points, axis=0))
     shorter = np.minimum(np.append(chords[1:], np.inf), np.append(np.inf, chords[:-1]))
     for index in np.flatnonzero(chords > np.maximum(_LONG_CHORD * shorter, _SHORTEST_CHORD * size)):
         if not any(first <= index < last for first, last in spans):
             spans.append((int(index), int(index) + 1))
-    runs: list[_Run] = []
+    lines: list[_Run] = []
     for first, last in sorted(spans):
-        first = max(first, runs[-1].last) if runs else first
+        first = max(first, lines[-1].last) if lines else first
         if first < last:
-            runs.append(_Run(first, last, *_best_line(points[first : last + 1])))
-    return runs
-
-
-def _runs(points: Points, fewest: int, fits: Callable[[Points], Any]) -> Iterator[tuple[int, int]]:
-    """The first and last indices of the longest runs that fit."""
-    first, floor, top = 0, 0, len(points) - 1
-    while (last := first + fewest - 1) <= top:
-        if not fits(points[first : last + 1]):
-            first += 1 + len(points) // 200
-            continue
-        for step in 2 ** np.arange(top.bit_length())[::-1]:
-            if last + step <= top and fits(points[first : last + step + 1]):
-                last += int(step)
-        for step in 2 ** np.arange((first - floor).bit_length())[::-1]:
-            if first - step >= floor and fits(points[first - step : last + 1]):
-                first -= int(step)
-        yield first, last
-        floor, first = first, last
+            lines.append(_Run(first, last, *_best_line(points[first : last + 1])))
+    return lines
 
 
 def _off_line(points: Points) -> float:
@@ -113,7 +113,7 @@ def _off_line(points: Points) -> float:
 
 
 def _best_line(points: Points) -> tuple[Points, Points]:
-    """A point and a direction. The ends may lie a little on the next curve, so they do not count."""
+    """A point and a direction. The ends may lie on the next curve, so they do not count."""
     inner = points[len(points) // 5 : len(points) - len(points) // 5]
     middle = inner.mean(axis=0)
     along = np.linalg.svd(inner - middle, full_matrices=False)[2][0]
@@ -135,6 +135,8 @@ def _joint(
             return corner, [], corner
         if len(points) > 2 and (arc := _rounding(before, after, corner, points, tolerance)):
             return arc.ends[0], [arc], arc.ends[1]
+    if len(points) == 1 and not (before and after):
+        return points[0], [], points[0]
     if before:
         points[0] = before.foot(points[0])
     if after:
@@ -161,7 +163,11 @@ def _rounding(
     ):
         if length(end - point) > slack + length(neighbor - point) * (run.last - run.first > 1):
             return None
-    return arc if np.abs(length(points[1:-1] - center) - radius).max() <= 2 * tolerance else None
+    misses = length(points - center) - radius
+    for run, end, side in zip((before, after), arc.ends, (-1, 1), strict=True):
+        on_line = side * dot(points - end, run.along) > 0
+        misses[on_line] = cross(run.along, points[on_line] - end)
+    return arc if np.abs(misses).max() <= 3 * tolerance else None
 
 
 def _curved(points: Points, tolerance: float) -> Iterator[Piece]:
@@ -179,20 +185,25 @@ def _curved(points: Points, tolerance: float) -> Iterator[Piece]:
 def _smooth(points: Points, tolerance: float) -> Iterator[Piece]:
     """Points with no corner: arcs where they lie on one, and lines or splines between."""
 
-    def on_arc(some: Points) -> bool:
-        circle = _arc(some).curve
-        if not isinstance(circle, Circle):
-            return False
-        return bool(np.abs(length(some - circle.center) - abs(circle.radius)).max() <= tolerance)
-
     done = 0
-    for first, last in _runs(points, 5, on_arc):
-        arc = _arc(points[(first := max(first, done)) : last + 1])
-        if last - first > 3 and abs(arc.end - arc.start) > _LEAST_ARC:
+    for first, last in runs(points, _FEWEST_ON_ARC, lambda some: _off_arc(some) <= tolerance):
+        first = max(first, done)
+        run = points[first : last + 1]
+        if len(run) < _FEWEST_ON_ARC or _off_arc(run) > 2 * tolerance:
+            continue
+        arc = _arc(run)
+        if abs(arc.end - arc.start) > _LEAST_ARC and is_distinct(points, first, last, tolerance):
             yield from _free(points[done : first + 1], tolerance)
             yield arc
             done = last
     yield from _free(points[done:], tolerance)
+
+
+def _off_arc(points: Points) -> float:
+    circle = _arc(points).curve
+    if not isinstance(circle, Circle):
+        return math.inf
+    return float(np.abs(length(points - circle.center) - abs(circle.radius)).max())
 
 
 def _arc(points: Points) -> Piece:

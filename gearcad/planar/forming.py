@@ -132,7 +132,8 @@ def waviness(tool: Iterable[Piece], motion: Motion, times: Floats, points: Point
 
 def _rolled(piece: Piece, motion: Motion, blank: Blank) -> Iterator[Piece]:
     assert isinstance(motion, Rolling)
-    for far in (False,) if motion.is_rack else (False, True):
+    has_far = not motion.is_rack or piece.normal(_SAMPLES)[:, 0].max() > 0
+    for far in (False, True) if has_far else (False,):
         envelope = RollingEnvelope(piece.curve, motion, far)
         yield from cuts(envelope, piece, blank, np.sign(piece.end - piece.start))
 

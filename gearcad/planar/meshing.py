@@ -1,5 +1,9 @@
 """Two given profiles in contact."""
 
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
 from gearcad.base.arrays import Floats, Points, cross, dot, length, turned, vectors
@@ -28,69 +32,76 @@ def contact(
     own_time = np.broadcast_to(times if guess is None else guess, times.shape)[:, None] + 0.0
     with np.errstate(all="ignore"):
         for _ in range(_APPROACHES):
-            ours, theirs, shifts = pair.nearest(own_time)
-            own_time = own_time + shifts[:, :1]
-        solved = pair.solve(ours, theirs, own_time + 0 * shifts)
+            ours, theirs, waits = pair.nearest(own_time)
+            own_time = own_time + waits[:, :1]
+        solved = pair.solve(ours, theirs, np.broadcast_to(own_time, ours.shape))
         # Of several pairs of teeth, the one that pushes the work farthest carries it.
         leading = np.nan_to_num(solved[..., 2], nan=-np.inf).argmax(axis=1)
         return _Pair(tool, work, motion, times).report(*solved[np.arange(len(times)), leading].T)
 
 
+@dataclass(frozen=True, eq=False)
 class _Pair:
-    def __init__(self, tool: Chain, work: Chain, motion: Motion, time: Floats) -> None:
-        self.tool, self.work, self.motion, self.time = tool, work, motion, time
+    tool: Chain
+    work: Chain
+    motion: Motion
+    time: Floats
 
     def nearest(self, own_time: Floats) -> tuple[Floats, Floats, Floats]:
-        """(n, seeds) coordinates that face each other closely, and the time that closes each gap."""
-        from scipy.spatial import KDTree
-
+        """(n, seeds) coordinates that face each other, and the wait that closes each gap."""
         ours, theirs, link = _samples(self.tool), _samples(self.work), self.motion.work
-        targets, facing = self.work.point(theirs), -self.work.normal(theirs)
-        scale = (
-            float(length(np.diff(targets, axis=0)).sum())
-            / len(self.work.pieces)
-            / self.work.repeats
-        )
         fixed, normal = self._tool_at(ours)
         points, normals = link.own(fixed, own_time), turned(normal, -link.angle(own_time))
-        tree = KDTree(np.concatenate([targets, scale * facing], axis=-1))
-        distance, index = tree.query(np.concatenate([points, scale * normals], axis=-1))
+        places = np.concatenate([points, self._reach * normals], axis=-1)
+        distance, index = self._tree.query(places, distance_upper_bound=2 * self._reach)
+        index = np.minimum(index, len(theirs) - 1)
         opening = dot(normal, link.velocity(fixed, own_time))
         distance[opening <= 0] = np.inf
         dips = (distance <= np.roll(distance, 1, 1)) & (distance < np.roll(distance, -1, 1))
         best = np.argsort(np.where(dips, distance, np.inf), axis=1)[:, :_SEEDS]
-        shifts = np.nan_to_num(dot(normals, points - targets[index]) / opening, posinf=0, neginf=0)
-        return (
-            ours[best],
-            theirs[np.take_along_axis(index, best, 1)],
-            np.take_along_axis(shifts, best, 1),
+        waits = dot(normals, points - self._tree.data[index, :2]) / opening
+        index, waits = (
+            np.take_along_axis(each, best, 1) for each in (index, np.where(dips, waits, 0.0))
         )
+        return ours[best], theirs[index], waits
 
-    def solve(self, ours: Floats, theirs: Floats, own_time: Floats) -> Floats:
-        """(..., 3) coordinates and times at which the profiles are tangent; NaN if none is found."""
-        link = self.motion.work
+    def solve(self, ours: Floats, theirs: Floats, start: Floats) -> Floats:
+        """(..., 3) coordinates and times at which the profiles are tangent; NaN if none is near."""
+        link, own_time = self.motion.work, start
         for _ in range(_NEWTON_STEPS):
             point, normal = self._tool_at(ours)
             other = link.place(self.work.point(theirs), own_time)
             facing = -turned(self.work.normal(theirs), link.angle(own_time))
             gap, slant = other - point, np.arctan2(cross(normal, facing), dot(normal, facing))
-            velocity = link.velocity(other, own_time)
-            wait = -dot(normal, gap) / dot(normal, velocity)
-            miss = length(gap) + np.abs(slant)
-            if np.nanmax(miss, initial=0) < _SOLVED:
+            velocity, miss = link.velocity(other, own_time), length(gap) + np.abs(slant)
+            opening = dot(normal, velocity)
+            near = (np.abs(own_time - start) * length(velocity) < self._reach) & (opening > 0)
+            if miss[near].max(initial=0) < _SOLVED:
                 break
-            along, slant = (
-                cross(normal, gap + wait[..., None] * velocity),
-                slant + wait * link.spin(own_time),
-            )
-            steps = self._steps(ours, theirs, along, slant)
-            ours, theirs = (
-                _advanced(self.tool, ours, steps[0]),
-                _advanced(self.work, theirs, steps[1]),
-            )
-            own_time = own_time + np.nan_to_num(wait, posinf=0, neginf=0)
-        found = (miss < 100 * _SOLVED) & (dot(normal, velocity) > 0)
+            wait = np.where(near, -dot(normal, gap) / opening, 0.0)
+            along = cross(normal, gap + wait[..., None] * velocity)
+            step, other_step = self._steps(ours, theirs, along, slant + wait * link.spin(own_time))
+            ours = _advanced(self.tool, ours, step * near)
+            theirs = _advanced(self.work, theirs, other_step * near)
+            own_time = own_time + wait
+        found = near & (miss < 100 * _SOLVED)
         return np.where(found[..., None], vectors(ours, theirs, own_time), np.nan)
+
+    @cached_property
+    def _reach(self) -> float:
+        """How far from the guess a contact is sought: the mean length of the work's pieces."""
+        path = length(np.diff(self.work.points(), axis=0)).sum()
+        return float(path) / (len(self.work.pieces) * self.work.repeats)
+
+    @cached_property
+    def _tree(self) -> Any:
+        """The work's samples, by their places and the normals that would face them."""
+        from scipy.spatial import KDTree
+
+        samples = _samples(self.work)
+        return KDTree(
+            np.hstack([self.work.point(samples), -self._reach * self.work.normal(samples)])
+        )
 
     def report(self, ours: Floats, theirs: Floats, own_time: Floats) -> Contact:
         tool, work, missing = self.motion.tool, self.motion.work, 0 * own_time
@@ -138,8 +149,8 @@ def _samples(chain: Chain) -> Floats:
 
 def _advanced(chain: Chain, coordinate: Floats, step: Floats) -> Floats:
     """A step that stops just past the end of its piece, since the next has another scale."""
-    _, fraction = chain.locate(coordinate)
-    share = np.diff(chain.breaks)[chain.locate(coordinate)[0]]
+    index, fraction = chain.locate(coordinate)
+    share = np.diff(chain.breaks)[index]
     low, high = -fraction * share - 1e-9, (1 - fraction) * share + 1e-9
     moved = coordinate + np.clip(
         np.nan_to_num(step), np.maximum(low, -share / 4), np.minimum(high, share / 4)

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from gearcad.base.arrays import Points, cross, dot, polar_angle
+from gearcad.base.arrays import Points, cross, dot, polar_angle, turned
 from gearcad.base.errors import DesignError, suggestion
 from gearcad.base.roots import root
 from gearcad.planar.chain import Chain, Piece
@@ -91,9 +91,15 @@ def chained(
     """Curves by the arguments of `primitive`, each leaving the last one's end on its tangent."""
     pieces: list[Piece] = []
     for keys in curves:
-        pieces.append(primitive(**keys, point=point, heading=heading, size=size).by_turn)
+        pieces.append(starting_at(primitive(**keys, size=size).by_turn, point, heading))
         point, heading = end_of(pieces[-1])
     return Chain(tuple(pieces))
+
+
+def starting_at(piece: Piece, point: tuple[float, float], heading: float) -> Piece:
+    turn = heading - math.pi / 2 - float(polar_angle(piece.normal(np.array(0.0))))
+    x, y = (point - turned(piece.ends[0], turn)).tolist()
+    return piece.mapped(turn=turn, shift=(x, y))
 
 
 def end_of(piece: Piece) -> tuple[tuple[float, float], float]:

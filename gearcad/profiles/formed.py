@@ -20,7 +20,7 @@ _EXACT = 2e-8
 """A curve that comes so near to a circle or an involute, in mm, is one."""
 _LEVEL = 1e-6
 _SAME_BASE = 1e-5
-_CORNER = 2e-4
+_CORNER = 1e-3
 """A lesser jump of the normal, in radians, is the noise of a tool given as points."""
 
 

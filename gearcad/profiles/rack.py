@@ -48,7 +48,7 @@ class StraightRack:
     @property
     def protuberance_height(self) -> float:
         """The v at which the protuberance leaves the straight flank."""
-        angle, slant = self.pressure_angle, self.protuberance_angle
+        angle, slant = self.pressure_angle, self._slant
         u, v = self._arc_top
         return v + (math.pi / 4 - v * math.tan(angle) - u) / (math.tan(angle) - math.tan(slant))
 
@@ -87,7 +87,13 @@ class StraightRack:
 
     @property
     def _slant(self) -> float:
-        return self.protuberance_angle if self.protuberance else self.pressure_angle
+        """The slope at which the tip's arc ends: on a slight protuberance, at the flank itself."""
+        if not self.protuberance:
+            return self.pressure_angle
+        if self.protuberance >= self.tip_radius:
+            return self.protuberance_angle
+        meeting = self.pressure_angle - math.acos(1 - self.protuberance / self.tip_radius)
+        return max(self.protuberance_angle, meeting)
 
     @property
     def _arc_center(self) -> tuple[float, float]:
