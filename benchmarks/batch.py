@@ -63,7 +63,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=500, help="the size of the large table")
     rows = parser.parse_args().rows
-    small, single, double = runs = measure(rows // 10, 2), measure(rows, 1), measure(rows, 2)
+    sizes = (2 * rows // 5, 1), (2 * rows // 5, 2), (rows // 10, 2), (rows, 2)
+    single, double, small, large = runs = [measure(*size) for size in sizes]
     print_table(
         ["rows", "workers", "seconds", "rows a second", "peak memory (MB)"],
         [
@@ -80,7 +81,7 @@ def main() -> None:
         ["ratio", "measured"],
         [
             ("rate, two workers to one", f"{single.seconds / double.seconds:.2f}"),
-            (f"memory, {rows} rows to {small.rows}", f"{double.megabytes / small.megabytes:.2f}"),
+            (f"memory, {rows} rows to {small.rows}", f"{large.megabytes / small.megabytes:.2f}"),
         ],
     )
 

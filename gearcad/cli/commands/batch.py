@@ -1,3 +1,4 @@
+import logging
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -41,6 +42,8 @@ def command(
     json: Json = False,
 ) -> None:
     """Build a table of designs, one a row. A rerun builds only what is missing or changed."""
+    # Dask logs a traceback for a lost scheduler, of which the job's own error says enough.
+    logging.getLogger("distributed.client").disabled = True
     try:
         with guarded(json), progress_bar("Building") as progress:
             from gearcad.jobs.batch import batch

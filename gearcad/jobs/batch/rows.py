@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,9 @@ from gearcad.jobs.batch.names import check_name, folded
 
 MAX_TABLE_BYTES = 50_000_000
 
-_REMARKS = ("note", "notes", "comment", "comments", "description")
-# What spreadsheets write for a flag, in the languages of the most gear shops.
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
+_CODE_PAGE = "The name was read as Windows-1252. If it looks wrong, save the table as CSV UTF-8."
+# What spreadsheets write for a flag, in several languages.
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "wahr", "vrai", "vero", "verdadero", "verdadeiro"), True),
     **dict.fromkeys(("false", "no", "falsch", "faux", "falso"), False),
@@ -29,21 +30,17 @@ class Row:
     keys: dict[str, Any] = field(default_factory=dict)
     fault: str = ""
     """Why the row cannot be built, where the table alone shows that."""
+    warnings: tuple[str, ...] = ()
 
 
 def read_rows(path: Path, changes: Mapping[str, Any]) -> list[Row]:
-    """The rows below the header, each with `changes`. Only a fault of the whole table raises."""
+    """The table's designs, each with `changes`. Only a fault of the whole table raises."""
     table = open_table(path, MAX_TABLE_BYTES)
-    lines = iter(table.rows())
-    columns = _header(path, lines)
     overrides = nested(changes.items())
     named: dict[str, int] = {}
     rows = []
-    for line, cells in lines:
+    for line, columns, cells in _entries(table):
         name = dict(zip(columns, cells, strict=False)).get("name", "")
-        is_remark = len(cells) == 1 and cells[0].startswith("#")
-        if is_remark or list(map(_column, cells)) == columns:
-            continue
         try:
             check_name(name)
             if (first := named.setdefault(folded(name), line)) != line:
@@ -51,32 +48,41 @@ def read_rows(path: Path, changes: Mapping[str, Any]) -> list[Row]:
                     f"name = {shown(name)} is taken by line {first}. Choose another: it must "
                     "differ by more than upper and lower case."
                 )
-            rows.append(Row(line, name, merged(_keys(table, columns, cells), overrides)))
+            keys = merged(_keys(table, columns, cells), overrides)
         except DesignError as error:
             rows.append(Row(line, name, fault=str(error)))
+        else:
+            is_guess = table.encoding == "cp1252" and not name.isascii()
+            rows.append(Row(line, name, keys, warnings=(_CODE_PAGE,) if is_guess else ()))
     if not rows:
         raise DesignError(f"{path}: has no rows below its header. Add one design a row.")
     return rows
 
 
-def _header(path: Path, lines: Iterator[tuple[int, list[str]]]) -> list[str]:
-    """The keys of the first row that has a `name` cell. What stands above it is a title."""
-    for line, cells in lines:
-        columns = list(map(_column, cells))
-        if "name" not in columns:
-            continue
-        keys = [key for key in columns if key and not _is_remark(key)]
-        for index, key in enumerate(keys):
-            for other in keys[:index]:
-                if f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}."):
-                    raise DesignError(
-                        f"{path}: line {line}: the columns {other} and {key} set the same key. "
-                        "Keep one."
-                    )
-        return columns
-    raise DesignError(
-        f"{path}: has no name column. Start it with a header such as name,module,teeth,face_width."
-    )
+def _entries(table: Table) -> Iterator[tuple[int, list[str], list[str]]]:
+    """The line, the columns and the cells of each design. A later header starts a new section."""
+    columns: list[str] = []
+    for line, cells in table.rows():
+        titles = list(map(_column, cells))
+        if "name" in titles and not (columns and any(title[:1].isdigit() for title in titles)):
+            _check_header(titles, f"{table.path}: line {line}")
+            columns = titles
+        elif columns and not (len(cells) == 1 and cells[0].startswith("#")):
+            yield line, columns, cells
+    if not columns:
+        raise DesignError(
+            f"{table.path}: has no name column. Start it with a header such as "
+            "name,module,teeth,face_width."
+        )
+
+
+def _check_header(columns: list[str], place: str) -> None:
+    keys = sorted(f"{key}." for key in columns if key and not _is_remark(key))
+    for first, second in pairwise(keys):
+        if second.startswith(first):
+            raise DesignError(
+                f"{place}: the columns {first[:-1]} and {second[:-1]} set the same key. Keep one."
+            )
 
 
 def _column(title: str) -> str:

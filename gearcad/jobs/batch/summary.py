@@ -36,7 +36,7 @@ class Summary:
             status=status,
             deviation_um=record.deviation_um,
             seconds=record.seconds,
-            warnings=record.warnings,
+            warnings=[*row.warnings, *record.warnings],
             files=list(record.files),
         )
 

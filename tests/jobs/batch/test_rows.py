@@ -44,6 +44,16 @@ def test_workbook():
     assert [(row.name, row.keys) for row in read("gears.xlsx")] == EXPECTED
 
 
+def test_a_later_header_has_its_own_columns():
+    _, second = read(table("a", "face_width,name,teeth,module", "8,b,30,2"))
+    assert (second.name, second.keys) == ("b", {"face_width": 8, "teeth": 30, "module": 2})
+
+
+def test_a_name_in_an_unknown_code_page_is_warned_of():
+    Path("gears.csv").write_bytes("name,teeth\nшестерня,20\nplain,20".encode("cp1251"))
+    assert [len(row.warnings) for row in read("gears.csv")] == [1, 0]
+
+
 def test_changes_override_every_row():
     rows = read(table("a", "b"), teeth=30, bore=5)
     assert [row.keys for row in rows] == 2 * [
