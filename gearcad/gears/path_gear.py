@@ -17,7 +17,7 @@ from gearcad.gears.lattice_keys import LatticeKeys
 from gearcad.gears.rack_keys import BasicRackKeys
 from gearcad.profiles.construction import Construction
 from gearcad.profiles.lattice import LatticeFlank
-from gearcad.profiles.path import NARROWEST, PathTooth, StatedBranch, flank_segments
+from gearcad.profiles.path import NARROWEST, Mate, PathTooth, StatedBranch, flank_segments
 from gearcad.profiles.profile import Profile, Segment
 
 _THIN_TIP_MODULES = 0.2
@@ -26,10 +26,11 @@ _LEAST_HEIGHT_MODULES = 0.02
 
 
 @dataclass(frozen=True)
-class Mate:
-    is_pinion: bool = False
-    engaged: float = 0.0
-    """The parameter of the path at which its tips touch."""
+class Seat:
+    """A gear's place in a pair."""
+
+    is_wheel: bool
+    mate: Mate | None = None
 
 
 class ContactPathGear(LatticeKeys, BasicRackKeys, CylindricalGear):
@@ -44,7 +45,7 @@ class ContactPathGear(LatticeKeys, BasicRackKeys, CylindricalGear):
 
     @cached_property
     def tooth(self) -> PathTooth:
-        return self._stated_tooth(self._mate or Mate(is_pinion=self.internal))
+        return self._stated_tooth(self._mate or Seat(is_wheel=self.internal))
 
     def mating_rack(self, points: int = 40) -> Points:
         """(n, 2) points of the flank of the rack that meshes with the gear, in mm.
@@ -56,7 +57,7 @@ class ContactPathGear(LatticeKeys, BasicRackKeys, CylindricalGear):
         below = -tooth.root_path.branch.rack(self._root[1] * fractions[:0:-1])
         return np.concatenate([below, tooth.tip_path.branch.rack(tooth.tip_parameter * fractions)])
 
-    def _stated_tooth(self, mate: Mate) -> PathTooth:
+    def _stated_tooth(self, seat: Seat) -> PathTooth:
         upper, lower = self._paths
         sign, radius = -1 if self.internal else 1, self.reference_diameter / 2
         tip = radius + sign * self.module * (self.addendum + self.profile_shift)
@@ -69,10 +70,10 @@ class ContactPathGear(LatticeKeys, BasicRackKeys, CylindricalGear):
             radius - sign * self.module * (self.dedendum - self.profile_shift),
             (math.pi * self.module / 2 + self.thickness_allowance) / math.cos(helix)
             + self.profile_shift * self.module * slopes,
-            *((lower, upper) if mate.is_pinion else (upper, lower)),
+            *((lower, upper) if seat.is_wheel else (upper, lower)),
             helix,
             self.internal,
-            engaged=mate.engaged,
+            seat.mate,
         )
         self._check_size(tooth)
         return tooth
@@ -111,40 +112,45 @@ class ContactPathGear(LatticeKeys, BasicRackKeys, CylindricalGear):
 
     @cached_property
     def _fillet_start(self) -> float:
-        tooth = self.tooth
-        earliest = tooth.earliest_fillet()
-        if earliest is None:
-            raise self._no_root()
-        largest = max(float(tooth.root.fillet_radius(np.array(earliest))), 0.0) / self.module
+        tooth, wanted = self.tooth, self.root_radius * self.module
+        earliest = self._earliest_fillet()
+        fitting = tooth.fillet_start(wanted, earliest)
+        start = tooth.cleared(fitting)
+        largest = max(float(tooth.root.fillet_radius(np.array(start))), 0.0) / self.module
         if self.root_radius > largest + _ROUNDING:
             fits = math.floor(largest * 10_000) / 10_000
-            place = "below the mate's tips" if earliest == tooth.engaged else "between the flanks"
+            by_mate = start > fitting or start == tooth.engaged
+            place = "below the mate's tips" if by_mate else "between the flanks"
             cause = f"root_radius = {self.root_radius:g} does not fit {place}"
             if "root_radius" in self._stated and not self.internal:
                 raise DesignError(f"{cause}. Lower it to {fits:g} or less.")
             self._warn(f"{cause}, so it is {fits:g}, the largest that does.")
-        self._settle(root_radius=min(self.root_radius, largest))
-        return tooth.fillet_start(self.root_radius * self.module, earliest)
+        if largest < self.root_radius - 1e-9:
+            self._settle(root_radius=largest)
+        return start
 
-    def _no_root(self) -> DesignError:
+    def _earliest_fillet(self) -> float:
         tooth = self.tooth
-        needed = float(tooth.root.depth(np.array(tooth.engaged))) / self.module + self.profile_shift
-        if needed > self.dedendum:
-            return DesignError(
+        depth = max(tooth.mate_depth, float(tooth.root.depth(np.array(tooth.engaged))))
+        if (needed := depth / self.module + self.profile_shift) > self.dedendum + 1e-9:
+            raise DesignError(
                 f"dedendum = {self.dedendum:g} is too shallow for the mate's tips. Raise it past "
-                f"{math.ceil(needed * 100) / 100:g}, or lower the mate's addendum."
+                f"{math.ceil(needed * 100 - 1e-6) / 100:g}, or lower the mate's addendum."
             )
-        deepest = tooth.closing_depth() / self.module + self.profile_shift
-        return DesignError(
-            f"{tooth.root_path.key} closes the spaces before the root. {tooth.root_path.flatter}, "
-            f"or set dedendum to {math.floor(deepest * 100) / 100:g} or less and the mate's "
-            "addendum below that."
-        )
+        earliest = tooth.earliest_fillet()
+        if earliest is None:
+            deepest = tooth.closing_depth() / self.module + self.profile_shift
+            raise DesignError(
+                f"{tooth.root_path.key} closes the spaces before the root. "
+                f"{tooth.root_path.flatter}, or set dedendum to "
+                f"{math.floor(deepest * 100) / 100:g} or less and the mate's addendum below that."
+            )
+        return earliest
 
     @cached_property
     def _root(self) -> tuple[Segment, float]:
         """The fillet, and the parameter of the path at which the flank meets it."""
-        return self.tooth.root.fillet(self._fillet_start)
+        return self.tooth.fillet(self._fillet_start)
 
     @cached_property
     def _walked(self) -> list[LatticeFlank]:

@@ -7,9 +7,10 @@ from typing import Any, cast
 from gearcad.base.errors import DesignError
 from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.pair import CylindricalPair
-from gearcad.gears.path_gear import ContactPathGear, Mate
+from gearcad.gears.path_gear import ContactPathGear, Seat
 from gearcad.profiles.interference import tip_interference
 from gearcad.profiles.lattice import flank_overlap
+from gearcad.profiles.path import Mate
 
 _ROUNDED_DISTANCE = 5e-4
 _NO_JAM = 1e-4
@@ -26,12 +27,15 @@ class ContactPathPair(CylindricalPair):
         derived = self._wheel_shift(first, second)
         second = cast(ContactPathGear, self._draft("wheel", {**wheel.stated, **derived}))
         with self._blaming("pinion"):
-            upper = first._stated_tooth(Mate(is_pinion=False)).tip_parameter
+            upper = first._stated_tooth(Seat(is_wheel=False)).tip_parameter
         with self._blaming("wheel"):
-            lower = second._stated_tooth(Mate(is_pinion=True)).tip_parameter
+            lower = second._stated_tooth(Seat(is_wheel=True)).tip_parameter
+        half = -0.5 if second.internal else 0.5
         return (
-            self._finish("pinion", first, Mate(False, lower)),
-            self._finish("wheel", second, Mate(True, upper)),
+            self._finish(
+                "pinion", first, Seat(False, Mate(half * second.reference_diameter, lower))
+            ),
+            self._finish("wheel", second, Seat(True, Mate(half * first.reference_diameter, upper))),
             distance,
         )
 

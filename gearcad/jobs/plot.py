@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from gearcad.base.errors import DesignError, suggestion
 from gearcad.base.files import staged
+from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.design import Design
 
 if TYPE_CHECKING:
@@ -55,7 +56,8 @@ def _figures(scene: Scene) -> Iterator[tuple[str, Figure]]:
     for part, gear in design.parts.items():
         stem = design.file_stem(part)
         for each in gear._constructions():
-            yield f"{stem}.{each.name}", construction_figure(stem, gear.surface, each)
+            profile = cast(CylindricalGear, gear).profile
+            yield f"{stem}.{each.name}", construction_figure(stem, profile, each)
 
 
 def _format_names(formats: str | Iterable[str]) -> list[str]:

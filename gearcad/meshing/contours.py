@@ -1,5 +1,6 @@
 """The closed contours of a part's section at mid-face, as lines or arcs within a tolerance."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,8 +8,10 @@ import numpy as np
 
 from gearcad.base.arrays import Floats, Points, cross, direction, dot, length, moved, polar_angle
 from gearcad.base.errors import DesignError
+from gearcad.base.limits import MIN_EDGE
+from gearcad.flanks.cuts import Hole, Slot
 from gearcad.flanks.surface import Surface
-from gearcad.meshing.section import Section, body_radius, is_cylindrical
+from gearcad.meshing.section import Section, is_cylindrical
 
 MAX_VERTICES = 2_000_000
 _CHECKS = np.linspace(0, 1, 13)
@@ -44,9 +47,44 @@ def contours(surface: Surface, tolerance: float, arcs: bool) -> list[Contour]:
             "format: DXF and SVG hold a transverse outline, and the teeth of a hypoid or bevel "
             "gear have none. Use step or stl, or see sections with `gearcad plot`."
         )
-    teeth = _teeth(Section.at(surface), tolerance, arcs)
-    body = [Round(radius)] if (radius := body_radius(surface)) else []
-    return [*body, teeth] if surface.internal else [teeth, *body]
+    teeth = _teeth(working_section(surface), tolerance, arcs)
+    holes = [
+        Round(cut.diameter / 2, cut.start[:2])
+        for cut in surface.cuts
+        if isinstance(cut, Hole) and cut.start[:2] == cut.end[:2]
+    ]
+    if surface.is_rack:
+        return [_with_back(teeth, surface), *holes]
+    if surface.internal:
+        return [Round(surface.mount_radius), teeth, *holes]
+    return [teeth, *_bore(surface), *holes]
+
+
+def working_section(surface: Surface) -> Section:
+    """At mid-face, or if a gap is there, in the middle of the teeth below it."""
+    return Section.at(surface, float(surface.zone.grid(1, 1)[1][0, 0]) if surface.gap else None)
+
+
+def _bore(surface: Surface) -> list[Contour]:
+    radius = surface.mount_radius
+    keyway = next((cut for cut in surface.cuts if isinstance(cut, Slot)), None)
+    if keyway is None:
+        return [Round(radius)] if radius else []
+    top, half = keyway.high[:2]
+    angle = math.asin(half / radius)
+    edge, bulge = radius * math.cos(angle), math.tan((math.pi - angle) / 4)
+    corners = [(edge, -half), (top, -half), (top, half), (edge, half), (-radius, 0.0)]
+    return [Loop(np.array(corners), np.array([0.0, 0.0, 0.0, bulge, bulge]))]
+
+
+def _with_back(teeth: Loop, surface: Surface) -> Loop:
+    """A rack ends in the middle of a space at both ends."""
+    back, bottom = surface.body[0][0], teeth.points[0, 0]
+    start, end = (surface.motion(each)[1, 3] for each in (-0.5, surface.teeth - 0.5))
+    corners = [(bottom, end), (back, end), (back, start)]
+    if teeth.points[0, 1] - start > MIN_EDGE / 2:
+        corners.append((bottom, start))
+    return Loop(np.vstack([teeth.points, corners]), np.append(teeth.bulges, [0.0] * len(corners)))
 
 
 def _teeth(section: Section, tolerance: float, arcs: bool) -> Loop:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gearcad.base.arrays import length, polar_radius
+from gearcad.base.arrays import Points, length
 from gearcad.flanks.surface import Surface
 from gearcad.meshing.contours import Contour, Loop, Round, contours
 
@@ -28,7 +28,7 @@ def _write_dxf(path: Path, outline: Sequence[Contour]) -> None:
     import ezdxf
 
     document = ezdxf.new("R2000", units=ezdxf.units.MM)
-    space, reach = document.modelspace(), _reach(outline[0])
+    space, (low, high) = document.modelspace(), _bounds(outline[0])
     for contour in outline:
         if isinstance(contour, Round):
             space.add_circle(contour.center, contour.radius)
@@ -37,18 +37,20 @@ def _write_dxf(path: Path, outline: Sequence[Contour]) -> None:
             vertices = np.column_stack([contour.points, widths, contour.bulges])
             # Adding the vertices one by one takes quadratic time.
             space.add_lwpolyline([], close=True).lwpoints.extend(vertices)
-    space.reset_extents((-reach, -reach, 0), (reach, reach, 0))
-    document.set_modelspace_vport(2.2 * reach)
+    space.reset_extents((*low, 0), (*high, 0))
+    document.set_modelspace_vport(1.1 * (high - low).max(), tuple((low + high) / 2))
     document.saveas(path)
 
 
 def _write_svg(path: Path, outline: Sequence[Contour], tolerance: float) -> None:
     digits = max(math.ceil(-math.log10(tolerance)), 1) + 2
-    half = math.ceil(_reach(outline[0]) + _BORDER)
+    low, high = _bounds(outline[0])
+    left, top = (math.floor(each - _BORDER) for each in (low[0], -high[1]))
+    width, height = math.ceil(high[0] + _BORDER) - left, math.ceil(_BORDER - low[1]) - top
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{2 * half}mm" height="{2 * half}mm" '
-        f'viewBox="{-half} {-half} {2 * half} {2 * half}">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
+        f'viewBox="{left} {top} {width} {height}">',
         f'<g fill="none" stroke="black" stroke-width="{_HAIRLINE}">',
         *(_element(contour, digits) for contour in outline),
         "</g>",
@@ -81,8 +83,8 @@ def _commands(loop: Loop, digits: int) -> Iterator[str]:
     yield "Z"
 
 
-def _reach(contour: Contour) -> float:
-    """How far the outer contour gets from the axis."""
+def _bounds(contour: Contour) -> tuple[Points, Points]:
+    """The lower left and the upper right corner of a box around the vertices."""
     if isinstance(contour, Round):
-        return contour.radius + math.hypot(*contour.center)
-    return float(polar_radius(contour.points).max())
+        return np.subtract(contour.center, contour.radius), np.add(contour.center, contour.radius)
+    return contour.points.min(axis=0), contour.points.max(axis=0)

@@ -13,7 +13,15 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import polynomial
 
-from gearcad.base.arrays import Floats, Points, direction, polar_radius, turned, vectors
+from gearcad.base.arrays import (
+    Floats,
+    Points,
+    direction,
+    polar_angle,
+    polar_radius,
+    turned,
+    vectors,
+)
 from gearcad.planar.curves import Curve
 
 Station = tuple[Floats, Floats, Floats]
@@ -178,6 +186,18 @@ class PathFlank(Curve):
             samples = low + (high - low) * _ZOOM
             index = int((self.sense * self.radius(samples)).argmax())
         return float(samples[index])
+
+    def corner_path(self, parameter: float, mate_radius: float, fractions: Floats) -> Points:
+        """Where the mate's point that touches at `parameter` goes, on to the line of centers.
+
+        The mate's pitch radius is negative if either gear is a ring.
+        """
+        distance, angle, travel = self.branch.contact(parameter)
+        axis = np.array([self.pitch_radius + mate_radius, 0.0])
+        arm = self._on_path(distance, angle) - axis
+        turns = -polar_angle(-np.sign(mate_radius) * arm) * fractions
+        own_turns = self._turn(travel) + turns * mate_radius / self.pitch_radius
+        return turned(axis + turned(arm, turns), own_turns)
 
     def _on_path(self, distance: Floats, angle: Floats) -> Points:
         reach = self.sense * distance

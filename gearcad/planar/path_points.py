@@ -1,21 +1,17 @@
 """A branch of a path of contact that is given as points."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from gearcad.base.arrays import Floats, Ints, Points, cross, dot, length, polar_angle
+from gearcad.base.arrays import Floats, Points, cross, length, polar_angle
 from gearcad.base.errors import DesignError
 from gearcad.planar.path import Branch, Station
+from gearcad.planar.polygon import chord_lengths, corner_indices, noise, smoothed
 
-_FEWEST_FOR_A_CURVE = 5
-_ALWAYS_A_CORNER, _NEVER_A_CORNER = math.radians(20), math.radians(1)
-_CORNER_CONTRAST = 4.0
 _LEVEL = 2e-3
 """A lower slope at the pitch point is taken for none, as on a cycloid's path."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -25,11 +21,13 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 class PointBranch(Branch):
     """A cubic spline through (n, 2) points that start at the pitch point, by chord length.
 
-    It keeps the corners that `corner_indices` finds, and those that `kept_corners` lists.
+    It keeps the corners that it finds, and those that `kept_corners` lists. Many points are
+    freed of their rounding first, or of any other noise up to `most_noise`.
     """
 
     points: Points
     kept_corners: tuple[int, ...] = ()
+    most_noise: float = 0.0
 
     @property
     def curvature(self) -> float:
@@ -66,11 +64,23 @@ class PointBranch(Branch):
 
     @cached_property
     def _knots(self) -> Floats:
-        return np.cumsum([0.0, *length(np.diff(self.points, axis=0))])
+        return chord_lengths(self._smoothed)
+
+    @cached_property
+    def _noise(self) -> float:
+        return min(noise(self.points), self.most_noise)
+
+    @cached_property
+    def _smoothed(self) -> Points:
+        pieces = [
+            smoothed(self.points[first : last + 1], self._noise, 0.0 if first else 5 * _LEVEL)[1:]
+            for first, last in pairwise(self._joints)
+        ]
+        return np.concatenate([self.points[:1], *pieces])
 
     @cached_property
     def _joints(self) -> list[int]:
-        found = corner_indices(self.points).tolist()
+        found = corner_indices(self.points, self._noise).tolist()
         return sorted({0, *found, *self.kept_corners, len(self.points) - 1})
 
     @cached_property
@@ -79,31 +89,20 @@ class PointBranch(Branch):
 
         pieces = []
         for first, last in pairwise(self._joints):
-            knots, points = self._knots[first : last + 1], self.points[first : last + 1]
+            knots, points = self._knots[first : last + 1], self._smoothed[first : last + 1]
             piece = CubicSpline(knots, points)
             along, rise = piece(0.0, 1)
-            if first == 0 and last > 2 and abs(rise) < _LEVEL * along:
+            if first == 0 and last > 2 and rise < _LEVEL * along and points[1, 1] > 0:
                 piece = CubicSpline(knots, points, bc_type=((1, (along, 0.0)), "not-a-knot"))
             pieces.append(piece.c)
         return PPoly(np.concatenate(pieces, axis=1), self._knots)
 
 
-def corner_indices(points: Points) -> Ints:
-    """The points where a polygon turns far more than it does nearby; all, if there are but few."""
-    chords = np.diff(points, axis=0)
-    turns = np.abs(np.arctan2(cross(chords[:-1], chords[1:]), dot(chords[:-1], chords[1:])))
-    if len(points) < _FEWEST_FOR_A_CURVE:
-        return 1 + np.flatnonzero(turns > 1e-12)
-    usual = np.median(sliding_window_view(np.pad(turns, 2, mode="reflect"), 5), axis=1)
-    limit = np.clip(_CORNER_CONTRAST * usual, _NEVER_A_CORNER, _ALWAYS_A_CORNER)
-    # Beside a straight stretch the least turn is a corner.
-    return 1 + np.flatnonzero(turns > np.where(usual < 1e-9, 1e-6, limit))
-
-
 def branches_through(points: Points, tolerance: float) -> tuple[PointBranch, PointBranch]:
     """The upper and the lower branch of a path through (n, 2) points, listed from either end.
 
-    A point given twice is a corner. The path has to pass within `tolerance` of the pitch point.
+    A point given twice is a corner. The path has to pass within `tolerance` of the pitch point,
+    and no more noise than that is smoothed away.
     """
     points = points if points[0, 0] < points[-1, 0] else points[::-1]
     is_new = np.append(True, length(np.diff(points, axis=0)) > 1e-9)
@@ -121,7 +120,7 @@ def branches_through(points: Points, tolerance: float) -> tuple[PointBranch, Poi
     if left == 0 or right == len(points):
         raise DesignError("end at the pitch point, [0, 0]. Give points on both sides of it.")
     upper, lower = (
-        PointBranch(np.vstack([(0.0, 0.0), half]), tuple(1 + np.flatnonzero(corners)))
+        PointBranch(np.vstack([(0.0, 0.0), half]), tuple(1 + np.flatnonzero(corners)), tolerance)
         for half, corners in (
             (points[:left][::-1] * (-1.0, 1.0), doubled[:left][::-1]),
             (points[right:] * (1.0, -1.0), doubled[right:]),

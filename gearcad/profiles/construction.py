@@ -13,7 +13,7 @@ _POSITIONS = 41
 
 @dataclass(frozen=True, eq=False)
 class Construction:
-    """A family of (n, 2) polylines in the part's frame at mid-face, about tooth 1."""
+    """A family of (n, 2) polylines in the frame of a cylindrical gear's profile, at tooth 1."""
 
     name: str
     """The end of the picture's file name: `tool` or `lattice`."""

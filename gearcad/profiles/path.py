@@ -1,13 +1,13 @@
 """The tooth that follows from a path of contact."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Points, polar_angle, vectors
+from gearcad.base.arrays import Floats, Points, length, polar_angle, polar_radius, vectors
 from gearcad.base.errors import DesignError
 from gearcad.base.limits import MIN_EDGE
 from gearcad.planar.path import Branch, PathFlank, first_reached
@@ -16,6 +16,10 @@ from gearcad.profiles.profile import Profile, Segment
 
 NARROWEST = 1.5 * MIN_EDGE
 _SAMPLES = 129
+_JOINED = 1e-7
+_TOUCHING = 1e-5
+"""The error of the polygon that stands for a fillet, in half modules."""
+_HALVINGS = 16
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,16 @@ class StatedBranch:
     steeper: str
     """The advice for a pressure angle that has to grow faster along it."""
     flatter: str
+
+
+@dataclass(frozen=True)
+class Mate:
+    """What a tooth's root has to make room for."""
+
+    pitch_radius: float
+    """Negative if either gear is a ring."""
+    engaged: float
+    """The parameter of the path at which its tips touch."""
 
 
 @dataclass(frozen=True)
@@ -44,8 +58,12 @@ class PathTooth:
     root_path: StatedBranch
     helix_angle: float = 0.0
     internal: bool = False
-    engaged: float = field(default=0.0, kw_only=True)
-    """The parameter of `root_path` at which the mate's tips touch."""
+    mate: Mate | None = None
+
+    @property
+    def engaged(self) -> float:
+        """How far along `root_path` the flank has to work."""
+        return self.mate.engaged if self.mate else 0.0
 
     @property
     def sign(self) -> int:
@@ -137,6 +155,50 @@ class PathTooth:
         samples = np.append(earliest, self._root_samples[self._root_samples > earliest])
         found = first_reached(lambda at: radius - self.root.fillet_radius(at), samples)
         return float(samples[-1]) if found is None else found
+
+    @cached_property
+    def mate_depth(self) -> float:
+        """How far past the pitch circle the mate's tips reach."""
+        return (
+            abs(float(polar_radius(self._corner_path[-1])) - self.pitch_radius)
+            if self.mate
+            else 0.0
+        )
+
+    def cleared(self, start: float) -> float:
+        """`start`, or the first parameter after it whose fillet the mate's tips pass."""
+        if self.mate is None or self._clears(start):
+            return start
+        end = float(self._root_samples[-1])
+        for _ in range(_HALVINGS):
+            middle = (start + end) / 2
+            start, end = (start, middle) if self._clears(middle) else (middle, end)
+        return end
+
+    def _clears(self, start: float) -> bool:
+        fillet = self.root.fillet(start)[0].point(np.linspace(1, 0, 4 * _SAMPLES))
+        radii, radius = polar_radius(fillet), polar_radius(self._corner_path)
+        room = polar_angle(self._corner_path) - np.interp(radius, radii, polar_angle(fillet))
+        beside = (radius > radii[0]) & (radius < radii[-1])
+        return bool((self.sign * room[beside] * self.teeth > -_TOUCHING).all())
+
+    @cached_property
+    def _corner_path(self) -> Points:
+        assert self.mate is not None
+        fractions = np.linspace(0, 1, _SAMPLES)
+        return self.root_flank.corner_path(self.engaged, self.mate.pitch_radius, fractions)
+
+    def fillet(self, start: float) -> tuple[Segment, float]:
+        """The fillet, and the parameter at which the flank meets it: `start`, unless undercut."""
+        fillet, form = self.root.fillet(start)
+        corner = fillet.corners[-1 if self.internal else 0]
+        flank = self.root_flank.point(np.array([0.0, form]))
+        if length(corner - flank[1]) > _JOINED or length(flank[1] - flank[0]) < 2 * MIN_EDGE:
+            raise DesignError(
+                f"{self.root_path.key} loops the flank, and the undercut takes all of it inside "
+                f"the pitch circle. {self.root_path.steeper}, or use more teeth."
+            )
+        return fillet, form
 
     def closing_depth(self) -> float:
         """How far from the pitch circle the flanks of a space meet, with no fillet."""

@@ -21,6 +21,7 @@ from gearcad.base.arrays import (
     unit,
 )
 from gearcad.flanks.surface import Member, Surface
+from gearcad.meshing.contours import working_section
 from gearcad.meshing.section import Section, is_cylindrical
 
 _POINTS = 600
@@ -44,13 +45,13 @@ class Trace:
     """Whether it lies in a plane across the axis."""
 
     @classmethod
-    def of(cls, surface: Surface, side: str, column: int = 1) -> Trace:
-        """At mid-face; on teeth with no transverse section, in one of three columns."""
+    def of(cls, surface: Surface, side: str, column: int = 1, z: float | None = None) -> Trace:
+        """At mid-face or at `z`; on teeth with no transverse section, in one of three columns."""
         if not is_cylindrical(surface):
-            radius, z = surface.zone.grid(_POINTS // 4, 3)
-            points, normals = surface.flank_at(side, radius[:, column], z[:, column])
+            radii, heights = surface.zone.grid(_POINTS // 4, 3)
+            points, normals = surface.flank_at(side, radii[:, column], heights[:, column])
             return cls(surface, side, points, normals, transverse=False)
-        section = Section.at(surface)
+        section = working_section(surface) if z is None else Section.at(surface, z)
         patches = section.indices("flank", side)
         u = np.append(np.linspace(0, 1, max(_POINTS // len(patches), 20)), 1.0)
         points = np.array([section.points(each, u) for each in patches])
@@ -189,7 +190,10 @@ def actions(member: Member, mate: Member, column: int = 1) -> list[Action]:
     spin, mate_spin = spin_of(member), spin_of(mate)
     if np.isclose(length(spin), length(mate_spin)) and dot(unit(spin), unit(mate_spin)) > 0.5:
         return []
-    traces = (Trace.of(member.surface, side, column) for side in member.surface.sides)
+    z = None
+    if mate.surface.gap and not member.surface.gap:
+        z = working_section(mate.surface).z + mate.placement[2, 3] - member.placement[2, 3]
+    traces = (Trace.of(member.surface, side, column, z) for side in member.surface.sides)
     found = (Action(member, mate, trace) for trace in traces)
     return sorted((each for each in found if each.engaged), key=lambda each: not each.drives)
 

@@ -5,17 +5,17 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from gearcad.base.arrays import Floats, Points, length, moved
-from gearcad.flanks.surface import Member, Surface
-from gearcad.meshing.section import Section
+from gearcad.base.arrays import Floats, Points, length, polar_angle, polar_radius, turned
+from gearcad.flanks.surface import Member
 from gearcad.profiles.construction import Construction
+from gearcad.profiles.profile import Profile
 from gearcad.reports.action import Action, Trace, actions, spin_of
 from gearcad.reports.drawing import ACCENT, FILLS, INK, LINE, PANEL, legend, square, titled
 from gearcad.reports.scene import Scene
 
 _TAIL = 0.04
 """The share of a flank, at either extreme, that may leave the chart: a cusp would flatten it."""
-_OUTLINE = np.linspace(0, 1, 200)
+_POINTS_PER_SEGMENT = 200
 _PITCHES_IN_VIEW = 1.6
 _DETAIL = 0.12
 
@@ -31,7 +31,7 @@ def flank_figure(scene: Scene) -> Figure:
         traces = {side: Trace.of(member.surface, side) for side in member.surface.sides}
         _chart(column[0], {side: (each.places, each.curvature) for side, each in traces.items()})
         plane = "transverse" if scene.cylindrical else "normal"
-        column[0].set(title=member.part, ylabel=f"{plane} curvature, 1/mm (convex > 0)")
+        column[0].set(title=member.part, ylabel=f"{plane} curvature, 1/mm")
         by_diameter = all(each.by_diameter for each in traces.values())
         column[-1].set_xlabel("diameter, mm" if by_diameter else "up the profile, mm")
         if scene.meshes:
@@ -87,23 +87,23 @@ def _usual_range(places: Floats, values: Floats) -> list[float]:
     return [max(values.min(), low - spare), min(values.max(), high + spare)]
 
 
-def construction_figure(name: str, surface: Surface, construction: Construction) -> Figure:
-    """Tooth 1 with a kind's construction lines, and a detail where its flank meets the root."""
-    section = Section.at(surface)
-    pitch = np.concatenate([section.points(each, _OUTLINE) for each in range(len(section.patches))])
-    teeth = range(-min(3, surface.teeth // 2), min(4, (surface.teeth + 1) // 2))
-    outline = np.concatenate([moved(pitch, surface.motion(each))[:, :2] for each in teeth])
-    bottom, top = section.radii
-    size = max(_PITCHES_IN_VIEW * np.pi * section.module, 1.5 * abs(top - bottom))
-    flank = Trace.of(surface, surface.sides[-1]).points[:, :2]
-    flank = flank[np.isfinite(flank[:, 0])]
+def construction_figure(name: str, profile: Profile, construction: Construction) -> Figure:
+    """Tooth 1 with a kind's construction lines, and a detail of the foot of its right flank."""
+    teeth = np.arange(-min(3, profile.teeth // 2), min(4, (profile.teeth + 1) // 2))
+    turns = 2 * np.pi / profile.teeth * teeth[:, None]
+    outline = turned(profile.points(_POINTS_PER_SEGMENT), turns).reshape(-1, 2)
+    bottom, top = profile.radii
+    size = max(_PITCHES_IN_VIEW * np.pi * (bottom + top) / profile.teeth, 1.5 * abs(top - bottom))
+    form, tip = profile.flank_radii
+    right = outline[(polar_angle(outline) > 0) & (polar_angle(outline) < np.pi / profile.teeth)]
+    foot = right[np.abs(polar_radius(right) - (form + (tip - form) / 8)).argmin()]
 
     figure = titled(name, construction.label, 2 * PANEL, PANEL + 0.6)
     whole, detail = figure.subplots(1, 2)
     square(whole, np.array([(bottom + top) / 2, 0.0]), size)
-    square(detail, flank[len(flank) // 8], _DETAIL * size)
+    square(detail, foot, _DETAIL * size)
     for axes in (whole, detail):
-        _construction(axes, outline, surface.internal, construction)
+        _construction(axes, outline, profile.internal, construction)
     whole.indicate_inset_zoom(detail, edgecolor=INK)
     legend(figure, whole)
     return figure

@@ -64,10 +64,14 @@ class Scene:
         """One at mid-face if the axes are parallel; else one there and one near each end."""
         if not self.cylindrical:
             return [self._across_the_tooth(column) for column in range(3)]
+        if self.parallel:
+            first = self.members[0].surface
+            trace = self.meshes[0][0].trace if self.meshes else Trace.of(first, first.sides[0])
+            z = np.nanmean(trace.points[:, 2]) + self.members[0].placement[2, 3]
+            return [self._across_the_axis(float(z))]
         narrowest = min(self.members, key=lambda each: np.ptp(band_heights(each.surface)))
         bottom, *_, top = band_heights(narrowest.surface) + narrowest.placement[2, 3]
-        fractions = (0.5,) if self.parallel else _FACE_FRACTIONS
-        return [self._across_the_axis(bottom + each * (top - bottom)) for each in fractions]
+        return [self._across_the_axis(bottom + each * (top - bottom)) for each in _FACE_FRACTIONS]
 
     @property
     def middle(self) -> View:
