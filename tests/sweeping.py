@@ -31,7 +31,7 @@ def distance_to(outline):
 
 
 def clearance(points, distance, in_tool, times, dips=3):
-    """The least `distance` of each point, where `in_tool(points, times)` puts it, over all times."""
+    """Each point's least `distance` over all times, where `in_tool(points, times)` puts it."""
     gaps = distance(in_tool(points[:, None], times))
     lowest = (gaps <= np.roll(gaps, 1, 1)) & (gaps <= np.roll(gaps, -1, 1))
     best, step = times[np.argsort(np.where(lowest, gaps, np.inf))[:, :dips]], times[1] - times[0]

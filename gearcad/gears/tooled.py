@@ -194,7 +194,10 @@ class TooledGear(BasicRackKeys, CylindricalGear):
             cutter = nominal.profile
         else:
             offset = tool.profile_shift * self.module
-            cutter = cutting.cutter_of(rack, nominal.teeth, self._stretch, offset)
+            try:
+                cutter = cutting.cutter_of(rack, nominal.teeth, self._stretch, offset)
+            except DesignError:
+                raise DesignError(f"{cause} makes no sound cutter. Give it more teeth.") from None
         is_short = cutter.radii[1] < nominal.tip_circle_radius - _ROUNDING
         if is_pointed(cutter) and (tool.source is None or is_short):
             raise DesignError(
@@ -251,5 +254,6 @@ class TooledGear(BasicRackKeys, CylindricalGear):
             )
             raise DesignError(
                 f"{key} = {getattr(self, key):g} leaves no teeth: the tip is at diameter "
-                f"{2 * blank.radius:.3f} and the root at {2 * root_radius:.3f}. Take it nearer to its default."
+                f"{2 * blank.radius:.3f} and the root at {2 * root_radius:.3f}. Take it nearer to "
+                "its default."
             )

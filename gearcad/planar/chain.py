@@ -7,7 +7,17 @@ from typing import Self
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Points, cross, dot, length, polar_angle, turned, vectors
+from gearcad.base.arrays import (
+    Floats,
+    Ints,
+    Points,
+    cross,
+    dot,
+    length,
+    polar_angle,
+    turned,
+    vectors,
+)
 from gearcad.base.errors import DesignError
 from gearcad.planar.curves import Circle, Curve, Line, Mapped
 
@@ -121,11 +131,11 @@ class Chain(Curve):
         """(n, 2) points along the whole profile, with all its repeats."""
         fractions = np.arange(per_piece) / per_piece
         once = np.concatenate([piece.point(fractions) for piece in self.pieces])
-        turns = self._pitch * np.arange(self.repeats)
+        turns = self._pitch * np.arange(self.repeats, dtype=np.float64)
         last = turned(self.pieces[-1].ends[1:], turns[-1])
         return np.concatenate([turned(once, turns[:, None]).reshape(-1, 2), last])
 
-    def locate(self, parameter: Floats) -> tuple[np.ndarray, Floats]:
+    def locate(self, parameter: Floats) -> tuple[Ints, Floats]:
         """The index of the piece at each coordinate, and the fraction of that piece."""
         within = np.asarray(parameter) - self._tooth(parameter)
         index = np.clip(np.searchsorted(self.breaks, within, "right") - 1, 0, len(self.pieces) - 1)
@@ -138,7 +148,8 @@ class Chain(Curve):
 
     @cached_property
     def is_closed(self) -> bool:
-        return self.repeats > 1 or length(self.pieces[0].ends[0] - self.pieces[-1].ends[1]) < _OPEN
+        gap = float(length(self.pieces[0].ends[0] - self.pieces[-1].ends[1]))
+        return self.repeats > 1 or gap < _OPEN
 
     @cached_property
     def _pitch(self) -> float:

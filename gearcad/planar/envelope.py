@@ -162,7 +162,7 @@ class PinEnvelope(Envelope):
         angle = self._miss * np.sinh(parameter) if self._miss else np.asarray(parameter)
         center, pitch_radius = np.array(self.tool.center), abs(self.motion.tool_radius)
         radius, half = polar_radius(center), angle / 2
-        lean = np.pi / 2
+        lean: Floats | float = np.pi / 2
         if self._miss:
             across, along = (pitch_radius + radius) * np.sin(half), pitch_radius - radius
             lean = np.arctan2(across, along * np.cos(half))

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import polyval
 
 from gearcad.base.arrays import Floats, Points, direction
 from gearcad.base.roots import roots
@@ -60,10 +61,10 @@ class Evolvent(Intrinsic):
     coefficients: tuple[float, ...]
 
     def radius(self, turn: Floats) -> Floats:
-        return np.polynomial.polynomial.polyval(turn, self.coefficients)
+        return np.asarray(polyval(turn, self.coefficients), dtype=float)
 
     def arc(self, turn: Floats) -> Floats:
-        return np.polynomial.polynomial.polyval(turn, self._integral)
+        return turn * np.asarray(polyval(turn, self._means), dtype=float)
 
     def scaled(self, size: float) -> Intrinsic:
         return Evolvent(tuple(size * each for each in self.coefficients))
@@ -75,8 +76,9 @@ class Evolvent(Intrinsic):
         return max([-MOST_TURN, *cusps[cusps < 0]]), min([MOST_TURN, *cusps[cusps > 0]])
 
     @cached_property
-    def _integral(self) -> Floats:
-        return np.polynomial.polynomial.polyint(self.coefficients)
+    def _means(self) -> list[float]:
+        """The coefficients of the mean radius from the origin."""
+        return [each / (power + 1) for power, each in enumerate(self.coefficients)]
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ def traces(
     def unbiased(place: Points) -> Floats:
         return condition(*np.moveaxis(corner + place * cell, -1, 0))
 
-    values = unbiased(np.moveaxis(np.indices(_CELLS + 1), 0, -1))
+    values = unbiased(np.moveaxis(np.indices(_CELLS + 1).astype(float), 0, -1))
     bias = _BIAS * (1 + np.abs(values).max())
 
     def function(place: Points) -> Floats:

@@ -72,7 +72,7 @@ def profile_of(outline: Chain, internal: bool = False) -> Profile:
     for piece in outline.pieces[::-1] if internal else outline.pieces:
         curve, turn = piece.curve, 0.0
         if isinstance(curve, Mapped) and curve == Mapped(curve.curve, turn=curve.turn):
-            curve, turn = curve.curve, curve.turn
+            turn, curve = curve.turn, curve.curve
         start, end = (piece.end, piece.start) if internal else (piece.start, piece.end)
         role: Role = "flank" if piece.name == "flank" else "fillet"
         segments += _plain(Segment(role, curve, start, end, turn=turn))

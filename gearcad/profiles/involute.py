@@ -191,7 +191,8 @@ class InvoluteTooth:
         if 2 * fillet.point(np.linspace(0, 1, 200))[:, 1].min() < 2 * MIN_EDGE:
             raise DesignError(
                 f"profile_shift = {self.profile_shift:g} lets the undercut cut through the teeth. "
-                f"Raise it (there is no undercut from {self.undercut_shift:.2f}), or use more teeth."
+                f"Raise it (there is no undercut from {self.undercut_shift:.2f}), or use more "
+                "teeth."
             )
 
     def _ring_fillet_angle(self, radius: float) -> float:

@@ -140,14 +140,17 @@ class PinMesh:
         return Profile.symmetric(self.pins, half, self.internal)
 
     def construction(self) -> Construction:
-        """One pin's places on the pinion."""
+        """The places on the pinion of the two pins beside tooth 1."""
         pin = Circle(self.cutting_radius, (self.pin_circle_radius, 0.0))
         center = np.array(pin.center)
         times = self.motion.facing_time(
             center, center, np.linspace(-1, 1, _DRAWN_PINS) * self._swing
         )
         lines = list(self.motion.carry(pin.point(np.linspace(0, 2 * np.pi, 91)), times[:, None]))
-        return Construction("tool", "positions of a pin", lines, [lines[_DRAWN_PINS // 2]], "pin")
+        lines += [line * (1, -1) for line in lines]
+        return Construction(
+            "tool", "positions of the pins", lines, [lines[_DRAWN_PINS // 2]], "pin"
+        )
 
     @cached_property
     def _swing(self) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ from gearcad.base.arrays import (
     polar_radius,
     turned,
 )
+from gearcad.base.errors import DesignError
 from gearcad.base.limits import MIN_EDGE
 from gearcad.planar.chain import Chain, Piece
 from gearcad.planar.curves import Circle, Curve, Mapped
@@ -25,6 +27,8 @@ Role = Literal["flank", "fillet", "tip", "root"]
 
 _MIRROR = np.array([1.0, -1.0])
 _STEP = 1e-5
+_WIDEST_GAP = 6e-5
+"""In mm, between the neighbors of a sliver that is dropped."""
 
 
 @dataclass(frozen=True)
@@ -120,19 +124,17 @@ class Profile:
     def closed(cls, teeth: int, cycle: Sequence[Segment], internal: bool = False) -> Self:
         """The profile of any one pitch of segments, wherever it starts; slivers are dropped."""
         pitch = 2 * np.pi / teeth
-        if min(sizes := [_size(segment) for segment in cycle]) <= MIN_EDGE:
-            longest, *others = _rotated(cycle, int(np.argmax(sizes)), pitch)
-            again = replace(longest, turn=longest.turn + pitch)
-            first, *others, last = _without_slivers([longest, *others, again])
-            cycle = [replace(first, start=last.start), *others]
+        if min(_size(segment) for segment in cycle) <= MIN_EDGE:
+            cycle = _cycle_without_slivers(cycle, pitch)
         sense, rising = (-1, "right") if internal else (1, "left")
         depths = [
-            sense * polar_radius(segment.corners[0]) if segment.side == rising else np.inf
+            sense * float(polar_radius(segment.corners[0])) if segment.side == rising else np.inf
             for segment in cycle
         ]
         cycle = _rotated(cycle, int(np.argmin(depths)), pitch)
-        start = float(polar_angle(cycle[0].corners[0])) / pitch
-        turn = -pitch * round(start + (-0.25 if internal else 0.35))
+        last = next((each for each in reversed(cycle) if each.side), cycle[-1])
+        middle = float(polar_angle(cycle[0].corners[0] + last.corners[-1])) / pitch
+        turn = -pitch * round(middle - 0.5 * internal)
         return cls(teeth, internal, tuple(replace(each, turn=each.turn + turn) for each in cycle))
 
     def points(self, per_segment: int) -> Points:
@@ -182,6 +184,18 @@ def _rotated(cycle: Sequence[Segment], first: int, pitch: float) -> list[Segment
     return [*cycle[first:], *(replace(each, turn=each.turn + pitch) for each in cycle[:first])]
 
 
+def _cycle_without_slivers(cycle: Sequence[Segment], pitch: float) -> list[Segment]:
+    longest, *others = _rotated(cycle, int(np.argmax([_size(each) for each in cycle])), pitch)
+    kept = _without_slivers([longest, *others, replace(longest, turn=longest.turn + pitch)])
+    gaps = [length(after.corners[0] - before.corners[-1]) for before, after in pairwise(kept)]
+    if not gaps or not np.max(gaps) < _WIDEST_GAP:
+        raise DesignError(
+            f"module is too small for this shape: it has details under {MIN_EDGE:g} mm, the "
+            "shortest edge of a solid, that cannot be left out. Raise it, or simplify the shape."
+        )
+    return [replace(kept[0], start=kept[-1].start), *kept[1:-1]]
+
+
 def _size(segment: Segment) -> float:
     return float(length(np.diff(segment.corners, axis=0)).sum())
 
@@ -196,7 +210,9 @@ def _without_slivers(segments: Sequence[Segment]) -> list[Segment]:
         normal, next_normal = before.normal(np.array(1.0)), after.normal(np.array(0.0))
         meeting = before.corners[-1] + gap / 2
         if abs(cross(normal, next_normal)) > 0.05:
-            offset = np.linalg.solve([normal, next_normal], [0.0, dot(gap, next_normal)])
+            offset = np.linalg.solve(
+                np.array([normal, next_normal]), np.array([0, gap @ next_normal])
+            )
             meeting = before.corners[-1] + offset
         kept[index], kept[index + 1] = _prolonged(before, 1, meeting), _prolonged(after, 0, meeting)
     return kept

@@ -42,9 +42,10 @@ class GeneratedGear(TooledGear, GaugeKeys):
         self._check_span_teeth(self.teeth)
         cutting = self._cutting
         try:
-            profile = formed.profile_of(cutting.outline, self.internal)
+            outline = cutting.outline
         except DesignError:
             raise self._no_flanks() from None
+        profile = formed.profile_of(outline, self.internal)
         if {segment.side for segment in profile.segments if segment.role == "flank"} != {
             "left",
             "right",
@@ -155,7 +156,7 @@ class GeneratedGear(TooledGear, GaugeKeys):
 
 
 class GeneratedPair(CylindricalPair):
-    """Two generated gears. `[tool]` cuts both, and `[pinion.tool]` or `[wheel.tool]` overrides it."""
+    """Two generated gears. `[tool]` cuts both, and a part's own `tool` table overrides it."""
 
     kind = "generated"
     part_class = GeneratedGear
@@ -244,8 +245,8 @@ class GeneratedPair(CylindricalPair):
         if self._involutes and found.contact_ratio < self._involutes.contact_ratio() - 5e-4:
             undercut = any(formed.is_undercut(gear.profile) for gear in (self.pinion, self.wheel))
             sentences.append(
-                f"The {'undercut' if undercut else 'root fillet'} shortens the contact ratio from {self._involutes.contact_ratio():.3f} "
-                f"to {found.contact_ratio:.3f}."
+                f"The {'undercut' if undercut else 'root fillet'} shortens the contact ratio from "
+                f"{self._involutes.contact_ratio():.3f} to {found.contact_ratio:.3f}."
             )
         if found.contact_ratio < 1:
             sentences.append(

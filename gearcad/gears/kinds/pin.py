@@ -154,7 +154,7 @@ class PinPair(CylindricalPair):
     def _pin_circle(self, pinion: PinGear, wheel: PinGear) -> PinMesh:
         """The mesh, as yet with pins of no size."""
         sense = -1 if wheel.internal else 1
-        distance = (wheel.reference_diameter + sense * pinion.reference_diameter) / 2
+        distance = round((wheel.reference_diameter + sense * pinion.reference_diameter) / 2, 11)
         for key in ("eccentricity", "center_distance"):
             if (stated := getattr(self, key)) is not None and abs(stated - distance) > _ROUNDING:
                 raise DesignError(
@@ -207,18 +207,12 @@ class PinPair(CylindricalPair):
             limits.append(
                 (mesh.largest_smooth_radius, mesh.cutting_radius, "loops the disc's flanks")
             )
-        for limit, radius, fault in limits:
-            if radius >= limit:
-                fits = 2 * min(most - size + nominal for most, size, _ in limits)
-                other = "lower eccentricity or " if _is_smooth(mesh) else ""
-                advice = (
-                    f"Lower it to {_floor(fits)} or less, or "
-                    if fits > 0
-                    else "Use more teeth, or "
-                )
-                raise DesignError(
-                    f"pin_diameter = {2 * nominal:g} {fault}. {advice}{other}change pin_circle_diameter."
-                )
+        faults = [fault for limit, radius, fault in limits if radius >= limit]
+        if faults:
+            fits = 2 * min(limit - radius + nominal for limit, radius, _ in limits)
+            first = f"Lower it to {_floor(fits)} or less" if fits > 0 else "Use more teeth"
+            second = "lower eccentricity" if _is_smooth(mesh) else "change pin_circle_diameter"
+            raise DesignError(f"pin_diameter = {2 * nominal:g} {faults[0]}. {first}, or {second}.")
 
     def _check_pinion(self, mesh: PinMesh, pinion: PinGear) -> None:
         if mesh.tip_radius is None:
@@ -235,8 +229,8 @@ class PinPair(CylindricalPair):
             point = 2 * mesh.pinion.radii[1]
             raise DesignError(
                 f"{cause} makes the teeth pointed at diameter {point:.2f}, short of the tip at "
-                f"{2 * mesh.tip_radius:.2f}. Set pinion.tip_diameter to {_floor(point - 0.02 * pinion.module)} "
-                "or less, or lower pin_diameter."
+                f"{2 * mesh.tip_radius:.2f}. Set pinion.tip_diameter to "
+                f"{_floor(point - 0.02 * pinion.module)} or less, or lower pin_diameter."
             )
 
     def _check_joint(self, mesh: PinMesh, radius: float, pinion: PinGear) -> None:
