@@ -46,6 +46,11 @@ class PinionEnvelope:
         plain = reach * heading + self.axis * math.cos(heading) - _unwound(radius, self.base_radius)
         return plain - planes.extreme(np.array(heading), radius, z - self.mid_face)
 
+    def twist(self, z: Floats) -> Floats:
+        """The turn of a whole section: under a tilt about X the pinion is slightly helical."""
+        pitch_radius = abs(self.axis / (1 - 1 / self.turn_ratio))
+        return math.radians(self.displacement.tilt[0]) * (z - self.mid_face) / pitch_radius
+
     @cached_property
     def _frame(self) -> Matrix:
         return self.displacement.wheel_frame(self.axis, self.turn_ratio)

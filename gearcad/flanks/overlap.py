@@ -1,32 +1,33 @@
 """Whether one member's tip edges dig into another, however their axes lie."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Points, moved, polar_angle, polar_radius, turned
+from gearcad.base.arrays import Bools, Floats, Points, moved, polar_angle, polar_radius, turned
 from gearcad.flanks.patch import Patch
 from gearcad.flanks.surface import Member, Surface
 from gearcad.profiles.interference import Interference
 
-_POSITIONS = 1440
-_SECTIONS = np.linspace(0, 1, 5)
-_ALONG_EDGE = np.linspace(0, 1, 65)
+_POSITIONS = 720
+_SECTIONS = 8
+_STEPS_ALONG_EDGE = 64
 _ALONG_OUTLINE = np.linspace(0, 1, 300)
 
 
 def tip_overlap(gear: Member, mate: Member) -> Interference:
     """How deep the tip edges of `mate` go into sections of `gear`, over a turn of `mate`."""
     found = [Interference(0.0, 0.0)]
-    for edges in _tip_edge_paths(gear, mate):
-        for band in gear.surface.bands:
-            for v in _SECTIONS:
-                outline = _outline(band, v)
-                path = _crossings(edges, outline[0, 2])
-                depth = _depth(gear.surface, outline, path)
-                if depth.size:
-                    diameter = 2 * float(polar_radius(path[depth.argmax()]))
-                    found.append(Interference(float(depth.max()), diameter))
+    paths, bands = list(_tip_edge_paths(gear, mate)), gear.surface.bands
+    for band in bands:
+        for v in _shares(_SECTIONS, len(bands))[0 if band is bands[0] else 1 :]:
+            outline = _outline(band, v)
+            points = np.concatenate([_crossings(edges, outline[0, 2]) for edges in paths])
+            depth = _depth(gear.surface, outline, points)
+            if depth.size:
+                diameter = 2 * float(polar_radius(points[depth.argmax()]))
+                found.append(Interference(float(depth.max()), diameter))
     return max(found, key=lambda each: each.depth)
 
 
@@ -36,7 +37,8 @@ def _tip_edge_paths(gear: Member, mate: Member) -> Iterator[Points]:
     relative = np.linalg.inv(gear.placement) @ mate.placement
     ratio = gear.sense * mate.sense * mate.surface.teeth / gear.surface.teeth
     for u in np.array([0.0, 1.0]):
-        edge = np.concatenate([band[tip].points(u, _ALONG_EDGE) for band in mate.surface.bands])
+        v = _shares(_STEPS_ALONG_EDGE, len(mate.surface.bands))
+        edge = np.concatenate([band[tip].points(u, v) for band in mate.surface.bands])
         turns = np.linspace(-np.pi, np.pi, _POSITIONS)
         # Most of a pair's turn is spent far from the gear.
         reach = polar_radius(moved(turned(edge[[0, len(edge) // 2, -1], None], turns), relative))
@@ -47,9 +49,14 @@ def _tip_edge_paths(gear: Member, mate: Member) -> Iterator[Points]:
         yield turned(moved(turned(edge, turns[:, None]), relative), -ratio * turns[:, None])
 
 
-def _within_reach(surface: Surface, radius: Floats) -> np.ndarray:
+def _shares(steps: int, bands: int) -> Floats:
+    """The v in each band that make about so many steps along the face."""
+    return np.linspace(0, 1, math.ceil(steps / bands) + 1)
+
+
+def _within_reach(surface: Surface, radius: Floats) -> Bools:
     """The columns of radii of which one is past the tip circle."""
-    tips = np.concatenate([polar_radius(_outline(band, 0.5)) for band in surface.bands])
+    tips = polar_radius(_outline(surface.bands[len(surface.bands) // 2], 0.0))
     past = radius > tips.min() if surface.internal else radius < tips.max()
     return np.convolve(past.any(axis=0), np.ones(3), "same") > 0
 

@@ -4,9 +4,9 @@ Every point is only turned about the axis. So it keeps its radius and z: lands s
 cylinder or sphere, end faces stay plane, and the inspection grid stays on the flank.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Protocol
 
 import numpy as np
@@ -31,7 +31,7 @@ _STEP = 1e-5
 _CREST_POWER = 24
 """A turn takes nothing off where the outline runs along its circle, as on a lobe's crest. With
 this power the amount is 99.9% whole up to a pressure angle of 60°, and fades to nothing at 90°."""
-_SAME_LEVER = 1e-9
+_SAME_ARM = 1e-7
 
 Turn = Callable[[Floats, Floats, Points], Floats]
 """The angle by which a patch's points at (u, v) are turned; it is given those points."""
@@ -82,10 +82,16 @@ class TurnedPatch(Patch):
         return turned(unit(leaned - dot(normal, swing)[..., None] * gradient), turns[0, ..., 0])
 
 
-def relieved(surface: Surface, reliefs: Sequence[Relief], base_radius: float | None) -> Surface:
+def relieved(
+    surface: Surface,
+    reliefs: Sequence[Relief],
+    base_radius: float | None,
+    twist: Callable[[Floats], Floats] | None = None,
+) -> Surface:
     """The surface less the reliefs. It must already be split wherever one is not smooth.
 
-    `base_radius` is given if the flanks are involutes.
+    `base_radius` is given if the flanks are involutes. The root stays where it is, unless the
+    reliefs wind the whole tooth: then it is turned by `twist`, a function of z.
     """
     if not reliefs:
         return surface
@@ -96,7 +102,7 @@ def relieved(surface: Surface, reliefs: Sequence[Relief], base_radius: float | N
             for index, patch in enumerate(band)
             if patch.role == "flank"
         }
-        turns |= _followers(band, turns)
+        turns |= _wound_followers(band, turns, twist) if twist else _followers(band, turns)
         if base_radius is None:
             turns |= _corners_closed(band, turns)
         bands.append(
@@ -173,6 +179,15 @@ class _Sum:
         return np.asarray(sum(term(u, v, points) for term in self.terms))
 
 
+@dataclass(frozen=True, eq=False)
+class _Twist:
+    angle: Callable[[Floats], Floats]
+    sign: int
+
+    def __call__(self, u: Floats, v: Floats, points: Points) -> Floats:
+        return self.sign * self.angle(points[..., 2])
+
+
 def _followers(band: Sequence[Patch], flanks: dict[int, Turn]) -> dict[int, Turn]:
     """The turns of the patches between one flank and the next."""
     first, count = min(flanks), len(band)
@@ -186,6 +201,18 @@ def _followers(band: Sequence[Patch], flanks: dict[int, Turn]) -> dict[int, Turn
             bridge = _bridge([band[index] for index in run], *edges)
             turns |= {run[place]: turn for place, turn in bridge.items()}
     return turns
+
+
+def _wound_followers(
+    band: Sequence[Patch], flanks: dict[int, Turn], twist: Callable[[Floats], Floats]
+) -> dict[int, Turn]:
+    """The same, if all are turned by `twist` first and only follow the rest of the edges' turn."""
+    rest = _followers(band, {i: _Sum([turn, _Twist(twist, -1)]) for i, turn in flanks.items()})
+    return {
+        index: _Sum([_Twist(twist, 1), rest[index]]) if index in rest else _Twist(twist, 1)
+        for index in range(len(band))
+        if index not in flanks
+    }
 
 
 def _bridge(run: Sequence[Patch], before: _Edge, after: _Edge) -> dict[int, Turn]:
@@ -210,30 +237,38 @@ def _bridge(run: Sequence[Patch], before: _Edge, after: _Edge) -> dict[int, Turn
     return {index: _Sum(each) for index, each in terms.items()}
 
 
-def _corners_closed(band: Sequence[Patch], turns: dict[int, Turn]) -> dict[int, Turn]:
-    """Where two pieces of flank meet at an angle their arms differ, so they meet halfway."""
-    terms: dict[int, list[Turn]] = {}
+def has_point(surface: Surface) -> bool:
+    """Whether a left and a right flank meet at an angle, so that neither can be turned."""
+    band = surface.bands[0]
+    return any(band[before].side != band[after].side for before, after in _corners(band))
+
+
+def _corners(band: Sequence[Patch]) -> Iterator[tuple[int, int]]:
+    """The places of each two pieces of flank that meet at an angle."""
     middle = np.array(0.5)
-    for index, patch in enumerate(band):
-        following = (index + 1) % len(band)
-        if patch.role != "flank" or band[following].role != "flank":
-            continue
-        ours, theirs = (
-            _Edge(patch, turns[index], 1.0),
-            _Edge(band[following], turns[following], 0.0),
-        )
-        arms = [
-            _per_arm(
-                edge.patch, np.array(edge.u), middle, edge.patch.points(np.array(edge.u), middle)
+    for before, after in pairwise([*range(len(band)), 0]):
+        if band[before].role == band[after].role == "flank":
+            ours, theirs = (
+                _per_arm(patch, u, middle, patch.points(u, middle))
+                for patch, u in ((band[before], np.array(1.0)), (band[after], np.array(0.0)))
             )
-            for edge in (ours, theirs)
-        ]
-        if abs(arms[0] - arms[1]) > _SAME_LEVER:
-            for place, own, other in ((index, ours, theirs), (following, theirs, ours)):
-                terms.setdefault(place, [turns[place]]).extend(
-                    _Following(edge, own.u, 1 - own.u, weight=weight)
-                    for edge, weight in ((other, 0.5), (own, -0.5))
-                )
+            if abs(ours - theirs) > _SAME_ARM:
+                yield before, after
+
+
+def _corners_closed(band: Sequence[Patch], turns: dict[int, Turn]) -> dict[int, Turn]:
+    """On a corner of a flank the two arms differ, and so would the turns: they meet halfway."""
+    terms: dict[int, list[Turn]] = {}
+    for before, after in _corners(band):
+        ours, theirs = (
+            _Edge(band[before], turns[before], 1.0),
+            _Edge(band[after], turns[after], 0.0),
+        )
+        for place, own, other in ((before, ours, theirs), (after, theirs, ours)):
+            terms.setdefault(place, [turns[place]]).extend(
+                _Following(edge, own.u, 1 - own.u, weight=weight)
+                for edge, weight in ((other, 0.5), (own, -0.5))
+            )
     return {index: _Sum(each) for index, each in terms.items()}
 
 

@@ -26,18 +26,18 @@ class Flaw:
 def flaw(before: Surface, after: Surface) -> Flaw | None:
     """What is worst about `after`, which is the sound surface `before` with its points turned."""
     flaws = [
-        Flaw(fault, float(((plain - least)[lost] / (plain - changed)[lost]).min()))
+        (rank, fault, float(((plain - least)[lost] / (plain - changed)[lost]).min()))
         for bands in zip(before.bands, after.bands, strict=True)
-        for fault, plain, changed, least in _sizes(before, *bands)
+        for rank, (fault, plain, changed, least) in enumerate(_sizes(before, *bands))
         if (lost := changed < least).any()
     ]
-    return min(flaws, key=lambda each: each.share, default=None)
+    return Flaw(min(flaws)[1], min(share for _, _, share in flaws)) if flaws else None
 
 
 def _sizes(
     surface: Surface, before: Sequence[Patch], after: Sequence[Patch]
 ) -> Iterator[tuple[str, Floats, Floats, Floats]]:
-    """Sizes that must not vanish: the fault if one does, before, after, and the least allowed."""
+    """Sizes that must not vanish, gravest first: the fault, before, after, the least allowed."""
     plain, changed = (
         np.stack([patch.points(_U[:, None], _V) for patch in band]) for band in (before, after)
     )
@@ -56,7 +56,7 @@ def _sizes(
     steps, new_steps = np.diff(plain[others], axis=1), np.diff(changed[others], axis=1)
     old = length(steps)
     advance = dot(steps, new_steps) / np.maximum(old, 1e-12)
-    yield "adds more than the root has room for", old, advance, _MOST_SQUEEZED * old - 1e-12
+    yield "leaves the root fillets no room", old, advance, _MOST_SQUEEZED * old - 1e-12
 
 
 def _thickness(plain: Points, points: Points, surface: Surface) -> tuple[Floats, Floats]:

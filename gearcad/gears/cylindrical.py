@@ -10,8 +10,9 @@ from pydantic import Field
 
 from gearcad.base.errors import DesignError
 from gearcad.base.limits import MAX_FACES, MAX_TWIST_TURNS
+from gearcad.flanks.conjugate import PinionEnvelope
 from gearcad.flanks.modification import Extent, Modification
-from gearcad.flanks.relief import Relief, relieved
+from gearcad.flanks.relief import Relief, has_point, relieved
 from gearcad.flanks.soundness import Flaw, flaw
 from gearcad.flanks.surface import Surface
 from gearcad.flanks.sweep import Lead, split, sweep
@@ -86,12 +87,19 @@ class CylindricalGear(ModificationKeys, BodyKeys, SizeKeys, Gear):
         blank, modification = self._blank(), self.modification
         base_radius = modification.extent.base_radius
         envelope = [relief] if (relief := self._envelope()) else []
-        shaped = relieved(blank, envelope, base_radius)
+        twist = relief.twist if isinstance(relief, PinionEnvelope) else None
+        shaped = relieved(blank, envelope, base_radius, twist)
         if envelope and (found := flaw(blank, shaped)):
             raise self._misaligned(found)
         if not modification:
             return shaped
-        modified = relieved(blank, [*envelope, modification], base_radius)
+        if base_radius is None and has_point(blank):
+            key = next(iter(modification.left.amounts | modification.right.amounts))
+            raise DesignError(
+                f"{key} needs a land between the flanks, and these meet in a point. Make the "
+                "teeth shorter, or leave the modifications out."
+            )
+        modified = relieved(blank, [*envelope, modification], base_radius, twist)
         if found := flaw(shaped, modified):
             raise self._too_modified(modification, found.fault, found.share)
         return modified

@@ -1,6 +1,7 @@
 """The crowned part of a gear coupling."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
@@ -92,7 +93,8 @@ class Sleeve(InvoluteGear):
         return ""
 
     @staticmethod
-    def _furthest(sound: float, faulty: float, fault: Any) -> float:
+    def _furthest(sound: float, faulty: float, fault: Callable[[float], str]) -> float:
+        """The value nearest to `faulty` that has no fault."""
         for _ in range(14):
             middle = (sound + faulty) / 2
             sound, faulty = (sound, middle) if fault(middle) else (middle, faulty)

@@ -1,14 +1,11 @@
 """A STEP file of the flanks' section curves, which lie on the solid's own faces."""
 
 from collections.abc import Iterable, Iterator
-from datetime import UTC, datetime
 from pathlib import Path
 
-from OCP.APIHeaderSection import APIHeaderSection_MakeHeader
 from OCP.BRep import BRep_Builder
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
 from OCP.Geom import Geom_Curve
-from OCP.IFSelect import IFSelect_RetDone
 from OCP.STEPCAFControl import STEPCAFControl_Writer
 from OCP.StepGeom import StepGeom_TrimmedCurve
 from OCP.TCollection import TCollection_ExtendedString, TCollection_HAsciiString
@@ -20,7 +17,7 @@ from OCP.XCAFDoc import XCAFDoc_DocumentTool
 from gearcad.flanks.sections import sections
 from gearcad.kernel.geometry import spline_surface
 from gearcad.kernel.solid import Brep
-from gearcad.kernel.step import step_settings, step_text
+from gearcad.kernel.step import save, step_settings, step_text
 
 _UNCERTAINTY = 1e-6
 
@@ -33,20 +30,13 @@ def write_section_curves(path: Path, brep: Brep, count: int, schema: str, timest
         writer = STEPCAFControl_Writer()
         if not writer.Transfer(document):
             raise RuntimeError("OpenCascade could not translate the curves to STEP")
-        model = writer.ChangeWriter().Model()
-        entities = model.Entities()
+        entities = writer.ChangeWriter().Model().Entities()
         entities.SelectType(StepGeom_TrimmedCurve.get_type_descriptor_s(), True)
         entities.Start()
         for name in names:
             entities.Value().SetName(TCollection_HAsciiString(name))
             entities.Next()
-        header = APIHeaderSection_MakeHeader(model)
-        stamp = datetime.fromisoformat(timestamp) if timestamp else datetime.now(UTC)
-        header.SetTimeStamp(TCollection_HAsciiString(stamp.isoformat(timespec="seconds")))
-        header.SetName(TCollection_HAsciiString(step_text(path.name)))
-        header.SetOriginatingSystem(TCollection_HAsciiString("gearcad"))
-        if writer.Write(str(path)) != IFSelect_RetDone:
-            raise OSError(f"OpenCascade could not write {path.name}")
+        save(writer.ChangeWriter(), path, timestamp)
 
 
 def _document(name: str, curves: Iterable[Geom_Curve]) -> TDocStd_Document:

@@ -19,7 +19,10 @@ from gearcad.gears.kinds.involute import InvoluteGear
 from gearcad.gears.pair import tips_dig_in
 from gearcad.gears.sleeve import Sleeve
 
-_SLEEVE_ONLY = {"bore", "keyway", *(Sleeve.model_fields.keys() - InvoluteGear.model_fields.keys())}
+_SLEEVE_ONLY = {
+    *(Sleeve.model_fields.keys() - InvoluteGear.model_fields.keys()),
+    *("bore", "keyway", "set_screw_diameter", "hub_diameter", "hub_length"),
+}
 _RING_ONLY = {"outer_diameter", "internal"}
 _TIP_CLEARANCE_MODULES = 0.1
 _LEAST_DEPTH_MODULES = 0.1

@@ -50,7 +50,8 @@ class InvolutePair(CylindricalPair):
             mesh = replace(mesh, wheel=replace(second, profile_shift=shift))
         self._check_jam(mesh)
         envelope = self._envelope(cast(InvoluteGear, pinion), mesh)
-        pinion = self._finish("pinion", pinion, envelope, **self._shortened(mesh, mesh.pinion))
+        plain = envelope and replace(envelope, displacement=Displacement())
+        pinion = self._finish("pinion", pinion, plain, **self._shortened(mesh, mesh.pinion))
         try:
             wheel = self._finish("wheel", wheel, **derived, **self._shortened(mesh, mesh.wheel))
         except DesignError as error:
@@ -61,6 +62,9 @@ class InvolutePair(CylindricalPair):
                 f"center_distance = {self.center_distance:g}; with none it would be "
                 f"{tight_center_distance(first, second) or 0:.3f}."
             ) from None
+        if envelope:
+            self._check_errors(pinion, wheel, mesh.center_distance)
+            pinion = self._finish("pinion", pinion, envelope)
         return pinion, wheel, mesh.center_distance
 
     def _keys_of(self, part: str) -> dict[str, Any]:
