@@ -10,16 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from gearcad.base.arrays import (
-    Floats,
-    Points,
-    axial,
-    cross,
-    dot,
-    polar_angle,
-    unit,
-    vectors,
-)
+from gearcad.base.arrays import Floats, Points, cross, dot, unit, vectors
+from gearcad.contact.travel import travel_of
 from gearcad.flanks.patch import Patch
 from gearcad.flanks.surface import Surface
 
@@ -58,11 +50,11 @@ class Chart:
     """
 
     def __init__(self, surface: Surface, side: str) -> None:
-        self.side = side
+        self.side, self.travel = side, travel_of(surface)
         self.facing = facing(surface, side)
         bands = _pieces(surface, side, self.facing)
         root, tip, far = (
-            axial(piece.points(np.array([u]), np.array([v]))[0, 0])
+            self.travel.flat(piece.points(np.array([u]), np.array([v]))[0, 0])
             for piece, u, v in ((bands[0][0], 0, 0), (bands[0][-1], 1, 0), (bands[-1][0], 0, 1))
         )
         self._up = unit(tip - root)
@@ -83,7 +75,7 @@ class Chart:
 
     def place(self, points: Points) -> tuple[Floats, Floats]:
         """The `along` and `height` of (..., 3) points."""
-        flat = axial(points)
+        flat = self.travel.flat(points)
         return flat @ self._onward - self._start, flat @ self._up
 
     def bounds(self, along: Floats) -> tuple[Floats, Floats]:
@@ -114,8 +106,7 @@ class Chart:
         radius, z = (
             (along + self._start) * self._onward[axis] + height * self._up[axis] for axis in (0, 1)
         )
-        angle = self.angle(along, height)[0]
-        return vectors(radius * np.cos(angle), radius * np.sin(angle), z)
+        return self.travel.points(radius, self.angle(along, height)[0], z)
 
     def tangents(self, along: Floats, height: Floats) -> tuple[Points, Points]:
         """The derivatives of the points by `along` and by `height`."""
@@ -125,7 +116,7 @@ class Chart:
         return by_along / (2 * step[..., None]), by_height / (2 * step[..., None])
 
     def curvature(self, along: Floats, height: Floats) -> Floats:
-        """(..., 3, 3) tensors K: t·K·t is the curvature along a unit tangent, positive if convex."""
+        """(..., 3, 3) tensors K: t·K·t is the curvature along a unit tangent; convex is plus."""
         along, height, step = self._inset(along, height, CURVATURE_STEP)
         offsets = np.arange(-1.0, 2.0)
         along, height, step = (each[..., None, None] for each in (along, height, step))
@@ -133,7 +124,7 @@ class Chart:
         p = np.moveaxis(grid, (-3, -2), (0, 1))
         first = np.stack([p[2, 1] - p[0, 1], p[1, 2] - p[1, 0]], axis=-2) / 2
         normal = unit(np.cross(first[..., 0, :], first[..., 1, :]))
-        normal *= -self.facing * np.sign(cross(p[1, 1], normal))[..., None]
+        normal *= -self.facing * np.sign(dot(self.travel.velocity(p[1, 1]), normal))[..., None]
         twist = dot(p[2, 2] - p[2, 0] - p[0, 2] + p[0, 0], normal) / 4
         lengthwise = dot(p[2, 1] - 2 * p[1, 1] + p[0, 1], normal)
         upward = dot(p[1, 2] - 2 * p[1, 1] + p[1, 0], normal)
@@ -183,7 +174,7 @@ class Chart:
         """(rows, columns) heights sampled at `along`, and the angles at even steps across."""
         points = piece.points(_crowded(even), np.linspace(0, 1, len(along)))
         sampled, height = self.place(points)
-        angle = np.unwrap(np.unwrap(polar_angle(points), axis=1), axis=0)
+        angle = np.unwrap(np.unwrap(self.travel.angle(points), axis=1), axis=0)
         if np.abs(sampled - along).max() > 1e-9:
             height, angle = (_resampled(sampled, each, along) for each in (height, angle))
         across = _spread((height - height[0]) / (height[-1] - height[0]))
@@ -205,12 +196,14 @@ class Chart:
 
 def facing(surface: Surface, side: str) -> int:
     """1 if the flank faces rising polar angle, and -1 if falling."""
-    return int(np.sign(sum(_levers(patch, np.array(0.5)) for patch in surface.flank(side))))
+    return int(
+        np.sign(sum(_levers(surface, patch, np.array(0.5)) for patch in surface.flank(side)))
+    )
 
 
-def _levers(patch: Patch, u: Floats) -> Floats:
+def _levers(surface: Surface, patch: Patch, u: Floats) -> Floats:
     middle = np.array(0.5)
-    return cross(patch.points(u, middle), patch.normals(u, middle))
+    return dot(travel_of(surface).velocity(patch.points(u, middle)), patch.normals(u, middle))
 
 
 def _pieces(surface: Surface, side: str, facing: int) -> list[list[_Piece]]:
@@ -220,7 +213,7 @@ def _pieces(surface: Surface, side: str, facing: int) -> list[list[_Piece]]:
         index for index, patch in enumerate(middle) if (patch.role, patch.side) == ("flank", side)
     ]
     indices, u = np.arange(own[0], own[-1] + 1)[::-facing], np.linspace(0, 1, 201)[::-facing]
-    levers = np.array([facing * _levers(middle[index], u) for index in indices])
+    levers = np.array([facing * _levers(surface, middle[index], u) for index in indices])
     useful = levers > _SHORTEST_LEVER * levers.max()
     spans = [(index, u[row]) for index, row in zip(indices, useful, strict=True) if row.sum() > 1]
     return [

@@ -12,11 +12,12 @@ from gearcad.contact import loaded, unloaded
 from gearcad.contact.engagement import Engagement, Touch
 from gearcad.contact.loaded import Elasticity, Load, Springs
 
-_HALVINGS = 6
-_LEAD_PRECISION = 2e-5
+_HALVINGS = 8
+_LEAD_PRECISION = 1e-5
 """In mm."""
 _RELATIVE_PRECISION = 1e-3
 _TOOTH_POSITIONS = 256
+SLICES_PER_PITCH = 16
 
 Record = TypeVar("Record", Touch, Springs, Load)
 
@@ -34,7 +35,7 @@ class Rolling:
 
     @classmethod
     def at(cls, engagement: Engagement, positions: Floats, along: Floats) -> Self:
-        slices = engagement.touch((positions[:, None] + engagement.teeth)[..., None], along)
+        slices = engagement.sliced(positions, along)
         return cls(engagement, positions, slices, unloaded.first_touch(engagement, slices))
 
     @property
@@ -95,8 +96,14 @@ class Cycle:
 
 
 def usual_positions(engagement: Engagement) -> int:
-    """Fewer where many teeth are in mesh, for each then differs little from the next."""
-    return int(np.clip(_TOOTH_POSITIONS // len(engagement.teeth), 8, 32))
+    """Fewer where a slice has many teeth in mesh, for each then differs little from the next."""
+    in_slice = max(len(engagement.teeth) - engagement.overlap, 1)
+    return int(np.clip(_TOOTH_POSITIONS // in_slice, 8, 32))
+
+
+def usual_slices(engagement: Engagement) -> int:
+    """More where the teeth wind far. An odd number puts one at mid-face."""
+    return int(np.clip(SLICES_PER_PITCH * engagement.overlap, 40, 240)) | 1
 
 
 def run(

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Ints, Points, moved, polar_angle, polar_radius, turned
+from gearcad.base.arrays import Floats, Ints, Points, moved, polar_angle, turned
 from gearcad.contact.chart import Chart, facing
 from gearcad.flanks.surface import Member
 
@@ -24,6 +24,7 @@ _STEEP = 200.0
 """Off the wheel's flank, the search loses this many mm of lead per mm: more than a flank gains."""
 _ON_FLANK = 1e-4
 _SCAN_STEP = 0.25
+_PROFILES_AT_ONCE = 20_000
 
 
 class Apart(Exception):
@@ -55,6 +56,8 @@ class Engagement:
     wheel: Member
     flank: Chart
     mate: Chart
+    opposite: "Engagement | None" = None
+    """That of the other flanks, if it has settled which space of the wheel tooth 1 is in."""
 
     @cached_property
     def to_wheel(self) -> Floats:
@@ -64,7 +67,9 @@ class Engagement:
     def wheel_radius(self) -> float:
         """At the middle of its flank."""
         middle = np.array(self.mate.width / 2)
-        return float(polar_radius(self.mate.points(middle, self.mate.height(middle, 0.5))))
+        return float(
+            self.mate.travel.radius(self.mate.points(middle, self.mate.height(middle, 0.5)))
+        )
 
     @cached_property
     def teeth(self) -> Floats:
@@ -91,6 +96,11 @@ class Engagement:
         ends = [max(first - 1, 0), first], [min(last + 1, len(along) - 1), last]
         start, end = (float(np.interp(0, room[pair], along[pair])) for pair in ends)
         return start, end
+
+    @cached_property
+    def overlap(self) -> float:
+        """The pitches by which a tooth winds, to and fro, along the face."""
+        return float(np.abs(np.diff(self._deepest(np.linspace(*self.face, 101)))).sum())
 
     def slices(self, count: int) -> Floats:
         """Nearly even places along the face, with one on every seam and one in every gap."""
@@ -130,6 +140,13 @@ class Engagement:
         deepest = self._deepest(along)
         return deepest + _wrapped(pitches - deepest, self.pinion.surface.teeth)
 
+    def sliced(self, positions: Floats, along: Floats) -> Touch:
+        """The (positions, teeth, slices) of all teeth in mesh."""
+        pitches = (positions[:, None] + self.teeth)[..., None]
+        count = min(len(positions), 1 + pitches.size * along.size // _PROFILES_AT_ONCE)
+        parts = [vars(self.touch(each, along)).values() for each in np.array_split(pitches, count)]
+        return Touch(*map(np.concatenate, zip(*parts, strict=True)))
+
     def touch(self, pitches: Floats, along: Floats) -> Touch:
         """The greatest lead on each profile, for arrays that broadcast together."""
         pitches = self.passing(pitches, along)
@@ -153,8 +170,8 @@ class Engagement:
         """As `lead`, but against the wheel's tooth 1."""
         carried = self.carried(points, pitches)
         angle, beyond = self.mate.angle(*self.mate.place(carried))
-        turn = self.wheel.sense * pitches * self.wheel.surface.pitch_angle
-        return self.mate.facing * (angle + turn - polar_angle(carried)), beyond
+        turn = self.wheel.sense * pitches * self.mate.travel.pitch
+        return self.mate.facing * (angle + turn - self.mate.travel.angle(carried)), beyond
 
     @property
     def _steepness(self) -> float:
@@ -163,6 +180,9 @@ class Engagement:
     @cached_property
     def _tooth_offset(self) -> float:
         """The whole pitches from the wheel's tooth 1 to the one that the pinion's tooth 1 meets."""
+        pitch = self.mate.travel.pitch
+        if self.opposite:
+            return pitch - self.opposite._tooth_offset
         along = np.linspace(*self.face, 7)[:, None]
         points = self.flank.points(along, self.flank.height(along, _PROFILE))
         pitches = np.linspace(self.teeth[0], self.teeth[-1] + 1, 64)[:, None, None]
@@ -172,8 +192,7 @@ class Engagement:
             raise Apart
         middle = np.angle(np.exp(1j * angle).mean())
         greatest = middle + _wrapped(angle - middle, 2 * np.pi).max()
-        pitch = self.wheel.surface.pitch_angle
-        return pitch * np.ceil(greatest / pitch - 0.25)
+        return pitch * np.round(greatest / pitch)
 
     def _tips(self, along: Floats) -> Points:
         return self.flank.points(along, self.flank.bounds(along)[1])
@@ -211,12 +230,14 @@ class Engagement:
         return pitches, np.where(passing, self._depth(along, pitches[:, None]), -np.inf)
 
 
-def engage(pinion: Member, wheel: Member, side: str) -> Engagement:
+def engage(
+    pinion: Member, wheel: Member, side: str, opposite: Engagement | None = None
+) -> Engagement:
     """The pinion's flank on that side, with the wheel's that faces it."""
     flank = Chart(pinion.surface, side)
     wanted = -flank.facing * wheel.sense
     mate = next(each for each in wheel.surface.sides if facing(wheel.surface, each) == wanted)
-    return Engagement(pinion, wheel, flank, Chart(wheel.surface, mate))
+    return Engagement(pinion, wheel, flank, Chart(wheel.surface, mate), opposite)
 
 
 def maximize(function: Callable[[Floats], Floats], places: Floats, values: Floats) -> Floats:

@@ -15,7 +15,12 @@ _OVERREACH = 0.25
 """The search runs this far below 0, where it counts as 0: many optima leave a modification out."""
 _LEAST_GAIN = 0.05
 """A criterion that cannot gain this share is scored as if it could, or its noise would rule."""
+_WORTH_TRADING = 0.04
+"""Of a criterion's possible gain. The front shows no design that wins by less."""
 _TIE_BREAK = 0.05
+_SAFELY_BETTER, _LOSS_PENALTY = 0.99, 30
+"""A gain in one criterion should not be bought with a loss in another, against the start."""
+_TINY = 1e-3
 _THRIFT = 0.002
 """What a full modification costs in the score, so that one that does nothing is left out."""
 
@@ -64,10 +69,10 @@ class Search:
         """The best candidate, and others that nothing beats, as far apart as can be."""
         results = self.results
         ideal = results.min(axis=0)
-        kept = np.flatnonzero(unbeaten(results))
-        gains = _shortfalls(results[kept], self._start, ideal)
-        first = score(results[kept], self._start, ideal).argmin()
-        return self.candidates[kept[_far_apart(gains, int(first), size)]]
+        order = np.argsort(score(results, self._start, ideal), kind="stable")
+        missed = _shortfalls(results[order], self._start, ideal)
+        kept = np.union1d(0, np.flatnonzero(unbeaten(np.floor(missed / _WORTH_TRADING))))
+        return self.candidates[order[kept[_far_apart(missed[kept], size)]]]
 
     def _minimize(self, chosen: Bools, budget: int) -> None:
         from scipy.optimize import differential_evolution
@@ -105,7 +110,9 @@ def score(results: Floats, start: Floats, ideal: Floats, chosen: Bools | bool = 
     """The greatest share of a chosen criterion's possible gain that is missed: lower is better."""
     missed = _shortfalls(results, start, ideal)
     weighted = missed * np.where(chosen, 1, _TIE_BREAK)
-    return np.where(chosen, missed, -np.inf).max(axis=-1) + _TIE_BREAK * weighted.sum(axis=-1)
+    total = np.where(chosen, missed, -np.inf).max(axis=-1) + _TIE_BREAK * weighted.sum(axis=-1)
+    loss = np.maximum(results / (start + _TINY) - _SAFELY_BETTER, 0) * chosen
+    return total + _LOSS_PENALTY * loss.sum(axis=-1)
 
 
 def unbeaten(results: Floats) -> Bools:
@@ -118,12 +125,12 @@ def unbeaten(results: Floats) -> Bools:
 
 
 def _shortfalls(results: Floats, start: Floats, ideal: Floats) -> Floats:
-    return (results - ideal) / np.maximum(start - ideal, _LEAST_GAIN * start + 1e-3)
+    return (results - ideal) / np.maximum(start - ideal, _LEAST_GAIN * start + _TINY)
 
 
-def _far_apart(points: Floats, first: int, count: int) -> list[int]:
-    """`first`, the best point in each coordinate, and then always the farthest from those."""
-    chosen = list(dict.fromkeys([first, *points.argmin(axis=0).tolist()]))[:count]
+def _far_apart(points: Floats, count: int) -> list[int]:
+    """The first point, the best in each coordinate, and then always the farthest from those."""
+    chosen = list(dict.fromkeys([0, *points.argmin(axis=0).tolist()]))[:count]
     while len(chosen) < min(count, len(points)):
         distances = np.linalg.norm(points[:, None] - points[chosen], axis=-1).min(axis=1)
         chosen.append(int(distances.argmax()))

@@ -7,22 +7,18 @@ import numpy as np
 from gearcad.base.arrays import (
     Bools,
     Floats,
-    cross,
     dot,
     length,
-    polar_angle,
-    turned,
     unit,
-    vectors,
 )
 from gearcad.contact.engagement import Engagement, Touch
 
 OUT_OF_MESH = -1.0
 """The lead, in radians, of a slice that faces no flank: no load brings it into contact."""
 _ON_TIP = 1e-3
-_CONFORMAL = 0.01
+_CONFORMAL = 0.1
 """Profiles whose relative curvature parts them by less than this angle lie on each other."""
-_BALANCED = 1e-9
+_BALANCED = 1e-6
 
 
 @dataclass(frozen=True)
@@ -78,7 +74,9 @@ def springs(engagement: Engagement, slices: Touch) -> Springs:
 
     def on_mate(vector: Floats) -> Floats:
         moved = engagement.carried(point + vector, touch.pitches) - carried
-        return turned(moved, polar_angle(mate_point) - polar_angle(carried))
+        return mate.travel.carried(
+            moved, mate.travel.angle(mate_point) - mate.travel.angle(carried)
+        )
 
     low, high = flank.bounds(touch.along)
     own_corner = np.minimum(high - touch.height, touch.height - low) < _ON_TIP
@@ -97,8 +95,8 @@ def springs(engagement: Engagement, slices: Touch) -> Springs:
     return Springs(
         slices.along,
         spread(touch.lead, OUT_OF_MESH),
-        spread(np.abs(dot(common, on_mate(vectors(-point[:, 1], point[:, 0], 0.0))))),
-        spread(np.abs(cross(mate_point, common)), engagement.wheel_radius),
+        spread(np.abs(dot(common, on_mate(flank.travel.velocity(point))))),
+        spread(np.abs(dot(common, mate.travel.velocity(mate_point))), engagement.wheel_radius),
         spread(length(np.cross(by_along, profile))),
         # Where the line of contact crosses the slices aslant, it is longer by as much as the
         # curvature in the slice is less than the principal one: Hertz takes their geometric mean.

@@ -18,6 +18,8 @@ from gearcad.contact.unloaded import arms
 from gearcad.flanks.modification import Extent, FlankModification
 
 CRITERIA = ("max_pressure_mpa", "loaded_transmission_error_um", "face_load_factor")
+_REACH = 0.1
+"""Of the flank's height. No load and no modification brings a tooth across a wider gap."""
 
 
 class ReliefModel:
@@ -34,7 +36,8 @@ class ReliefModel:
     ) -> None:
         self._extent, self._elasticity = extent, elasticity
         self._torques = torques[:, None, None]
-        touches = _nearest_teeth([_slices(each, *grid) for each in engagements])
+        reach = _REACH * abs(extent.tip_radius - extent.form_radius) / engagements[0].wheel_radius
+        touches = _nearest_teeth([_slices(each, *grid) for each in engagements], reach)
         each = [loaded.springs(*pair) for pair in zip(engagements, touches, strict=True)]
         self._springs = Springs(
             *(np.stack([getattr(one, field.name) for one in each]) for field in fields(Springs))
@@ -86,17 +89,17 @@ class ReliefModel:
 
 
 def _slices(engagement: Engagement, positions: int, slices: int) -> Touch:
-    pitches = np.arange(positions)[:, None] / positions + engagement.teeth
-    touch = engagement.touch(pitches[..., None], engagement.slices(slices))
+    touch = engagement.sliced(np.arange(positions) / positions, engagement.slices(slices))
     if np.isinf(touch.lead.max(axis=(1, 2))).any():
         raise Apart
     return touch
 
 
-def _nearest_teeth(touches: Sequence[Touch]) -> list[Touch]:
-    """As many teeth in each as are ever in mesh together, so that the arrays have one shape."""
+def _nearest_teeth(touches: Sequence[Touch], reach: float) -> list[Touch]:
+    """As many teeth in each as ever come within `reach` together, for arrays of one shape."""
     nearness = [touch.lead.max(axis=-1) for touch in touches]
-    count = max(np.isfinite(each).sum(axis=-1).max() for each in nearness)
+    near = (each > each.max(axis=-1, keepdims=True) - reach for each in nearness)
+    count = max(each.sum(axis=-1).max() for each in near)
     count = min(count, *(each.shape[-1] for each in nearness))
     return [
         touch[np.arange(len(each))[:, None], np.argsort(-each, axis=-1)[:, :count]]

@@ -17,7 +17,7 @@ def unloaded_figures(cycle: Cycle) -> dict[str, Any]:
         "transmission_error_um": drive["transmission_error_um"],
         "transmission_error_urad": drive["transmission_error_urad"],
         "backlash": _rounded(backlash(cycle).min(), 5),
-        "free_turn_urad": _rounded(1e6 * cycle.free_turn.min(), 1),
+        "free_turn_urad": _microradians(cycle.drive, cycle.free_turn.min()),
         "edge_contact": drive["edge_contact"],
         "drive": drive,
         "coast": coast,
@@ -34,7 +34,7 @@ def flank_figures(rolling: Rolling) -> dict[str, Any]:
         "flank": flank.side,
         "mate_flank": rolling.engagement.mate.side,
         "transmission_error_um": _rounded(1e3 * np.ptp(rolling.lead) * rolling.arms.transverse, 3),
-        "transmission_error_urad": _rounded(1e6 * np.ptp(rolling.lead), 2),
+        "transmission_error_urad": _microradians(rolling, np.ptp(rolling.lead)),
         "edge_contact": bool(rolling.on_edge.any()),
         "pattern_area": _rounded(marked.mean(), 3),
         "pattern_length": _rounded(marked.any(axis=0).mean(), 3),
@@ -56,7 +56,7 @@ def loaded_figures(cycle: Cycle) -> dict[str, Any]:
         "max_pressure_at": np.round(point, 4).tolist(),
         "face_load_factor": _rounded(cycle.face_load.max(), 3),
         "loaded_transmission_error_um": _rounded(1e3 * np.ptp(load.lead) * arm, 3),
-        "loaded_transmission_error_urad": _rounded(1e6 * np.ptp(load.lead), 2),
+        "loaded_transmission_error_urad": _microradians(cycle.drive, np.ptp(load.lead)),
         "max_deflection_um": _rounded(1e3 * (cycle.drive.lead - load.lead).max() * arm, 3),
         "teeth_carrying": int(carrying.min()),
         "max_teeth_carrying": int(carrying.max()),
@@ -68,7 +68,7 @@ def loaded_figures(cycle: Cycle) -> dict[str, Any]:
 
 
 def curves(cycle: Cycle) -> dict[str, Floats]:
-    """Columns by rising position. An error is how far the driven wheel is ahead of its best."""
+    """Columns by rising position. An error is how far the wheel is ahead of its unloaded best."""
     assert cycle.coast
     columns = {"position": cycle.positions}
     for name, rolling in (("drive", cycle.drive), ("coast", cycle.coast)):
@@ -96,6 +96,10 @@ def teeth_carrying(cycle: Cycle) -> Floats:
 
 def _error(rolling: Rolling, lead: Floats) -> Floats:
     return 1e3 * (lead - rolling.lead.max()) * rolling.arms.transverse
+
+
+def _microradians(rolling: Rolling, angle: float) -> float | None:
+    return None if rolling.engagement.wheel.surface.is_rack else _rounded(1e6 * angle, 2)
 
 
 def _rounded(value: Any, digits: int) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gearcad.base.arrays import Bools, Floats, cross, polar_radius, unit
+from gearcad.base.arrays import Bools, Floats, dot, polar_radius, unit
 from gearcad.contact.engagement import Apart, Engagement, Touch, maximize
 
 MARKING_COMPOUND = 0.00635
@@ -20,6 +20,8 @@ _MIDDLE_BIAS = 4e-6
 """In mm. On a line of contact every point is first, and this picks the one at mid-face."""
 _EDGE_SLOPE = 1e-5
 """Flanks that part by more than 0.1 µm in 10 mm are not tangent."""
+_EDGE_STEP = 0.01
+"""The share of the face over which that is judged."""
 _PATTERN_ROWS = 33
 
 
@@ -69,7 +71,8 @@ def first_touch(engagement: Engagement, slices: Touch) -> Touch:
 
 def on_edge(engagement: Engagement, slices: Touch, first: Touch) -> Bools:
     """For each position: the flanks first touch at an end of the face, and are not tangent."""
-    spacing = np.diff(slices.along[0, 0]).mean()
+    nearest, along = first[:, 0], slices.along[0, 0]
+    spacing, step = np.diff(along).mean(), _EDGE_STEP * np.ptp(along)
 
     def clearance(touch: Touch) -> Floats:
         theirs = engagement.on_wheel(touch)[0]
@@ -77,9 +80,16 @@ def on_edge(engagement: Engagement, slices: Touch, first: Touch) -> Bools:
             engagement.flank.clearance(touch.along), engagement.mate.clearance(theirs)
         )
 
-    inner = np.where(clearance(slices) > spacing / 2, slices.lead, -np.inf).max(axis=(1, 2))
-    rise = (first.lead[:, 0] - inner) * engagement.wheel_radius
-    return (clearance(first[:, 0]) < spacing / 20) & (rise > _EDGE_SLOPE * spacing)
+    def beats(others: Touch, distance: float) -> Bools:
+        inner = np.where(clearance(others) > distance / 2, others.lead, -np.inf)
+        rise = nearest.lead - inner.reshape(len(inner), -1).max(axis=1)
+        return rise * engagement.wheel_radius > _EDGE_SLOPE * distance
+
+    at_end = clearance(nearest) < step / 2
+    if not at_end.any():
+        return at_end
+    beside = engagement.touch(nearest.pitches[:, None], nearest.along[:, None] + [-step, step])
+    return at_end & beats(beside, step) & beats(slices, spacing)
 
 
 def arms(engagement: Engagement, first: Touch) -> Arms:
@@ -88,7 +98,7 @@ def arms(engagement: Engagement, first: Touch) -> Arms:
     along, height = engagement.on_wheel(first[np.isfinite(first.lead)])
     along, height = np.append(middle, along), np.append(mate.height(middle, 0.5), height)
     normal = unit(np.cross(*mate.tangents(along, height)))
-    arm = np.abs(cross(mate.points(along, height), normal))
+    arm = np.abs(dot(mate.travel.velocity(mate.points(along, height)), normal))
     chosen = 0 if arm[0] <= arm[1:].max() else 1 + arm[1:].argmax()
     return Arms(float(arm[chosen]), float(arm[chosen] / polar_radius(normal[chosen])))
 

@@ -7,14 +7,18 @@ import numpy as np
 
 from gearcad.base.files import staged
 from gearcad.contact import summary
-from gearcad.contact.cycle import Cycle, run, usual_positions
+from gearcad.contact.cycle import SLICES_PER_PITCH, Cycle, run, usual_positions, usual_slices
 from gearcad.contact.engagement import engage
+from gearcad.contact.loaded import Elasticity
 from gearcad.gears.design import Design
 from gearcad.jobs import meshed
 
 MAX_POSITIONS, MAX_SLICES = 256, 401
 _NO_JAM = 1e-4
 _COARSE_CHART = 1e-4
+_ELASTIC_STRAIN = 0.035
+"""Of the contact modulus: about 4,000 MPa on steel."""
+_LEAST_DEFLECTION_UM = 0.02
 
 
 def simulate(
@@ -27,20 +31,22 @@ def simulate(
     youngs_modulus: float = meshed.STEEL_MODULUS,
     poisson_ratio: float = meshed.STEEL_POISSON,
     positions: int | None = None,
-    slices: int = meshed.SLICES,
+    slices: int | None = None,
     pictures: bool = True,
 ) -> dict[str, Any]:
     """Turn the parts, as they sit under their errors, through one pitch.
 
-    `torque` is the pinion's, in N·m, on its `flank` (right or concave, unless named). `stiffness` is
-    that of one pair of teeth, in N/(mm·µm). Writes the curves as CSV, and three pictures.
+    `torque` is the pinion's, in N·m, on its `flank` (right or concave, unless named). `stiffness`
+    is that of one pair of teeth, in N/(mm·µm). Writes the curves as CSV, and three pictures.
     """
     pinion, wheel = meshed.seated(design)
     sides = meshed.sides(pinion, flank)
     elasticity = meshed.elasticity_of(stiffness, youngs_modulus, poisson_ratio)
-    slices = meshed.counted("slices", slices, 5, MAX_SLICES)
     with meshed.in_mesh(design):
-        drive, coast = (engage(pinion, wheel, side) for side in sides)
+        drive = engage(pinion, wheel, sides[0])
+        coast = engage(pinion, wheel, sides[1], drive)
+        slices = usual_slices(drive) if slices is None else slices
+        slices = meshed.counted("slices", slices, 5, MAX_SLICES)
         positions = usual_positions(drive) if positions is None else positions
         positions = meshed.counted("positions", positions, 4, MAX_POSITIONS)
         meshed.check_size(drive, positions, slices)
@@ -56,6 +62,8 @@ def simulate(
         result |= summary.loaded_figures(cycle)
     result["errors"] = {"offset": list(displacement.offset), "tilt": list(displacement.tilt)}
     result["warnings"] = [*design.warnings, *_warnings(cycle, result)]
+    if torque:
+        result["warnings"] += _load_warnings(result, elasticity)
     with staged(out) as staging:
         _write_curves(cycle, staging.path(f"{design.stem}.contact.csv"))
         if pictures:
@@ -89,7 +97,26 @@ def _warnings(cycle: Cycle, result: dict[str, Any]) -> list[str]:
             f"These flanks are followed only to within {1000 * deviation:.2f} µm, so smaller "
             "errors and gaps mean nothing."
         )
+    if len(cycle.drive.along) < (needed := round(SLICES_PER_PITCH / 2 * drive.overlap)):
+        sentences.append(
+            f"slices = {len(cycle.drive.along)} is too few for teeth that wind {drive.overlap:.1f} "
+            f"pitches, and the results are rough. They need {needed} or more."
+        )
     return sentences
+
+
+def _load_warnings(result: dict[str, Any], elasticity: Elasticity) -> list[str]:
+    if result["max_pressure_mpa"] > _ELASTIC_STRAIN * elasticity.contact_modulus:
+        return [
+            f"A pressure of {result['max_pressure_mpa']:.0f} MPa would crush the flanks, so the "
+            "elastic figures show only that the teeth are overloaded."
+        ]
+    if result["max_deflection_um"] < _LEAST_DEFLECTION_UM:
+        return [
+            f"torque = {result['torque']:g} N·m bends the teeth by less than "
+            f"{_LEAST_DEFLECTION_UM} µm, too little to say how they share it."
+        ]
+    return []
 
 
 def _write_curves(cycle: Cycle, path: Path) -> None:

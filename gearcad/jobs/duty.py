@@ -47,6 +47,10 @@ def duty_of(
         raise DesignError(f"min_torque = {least:g} is above torque = {torque:g}. Swap them.")
     low, high = _multiples(_usual_range(design) if error_range is None else error_range)
     spread = meshed.within("tilt_spread", tilt_spread, 0, _MAX_TILT_SPREAD, "degrees")
+    if spread and not hasattr(design, "seated"):
+        raise DesignError(
+            f"tilt_spread: kind = {shown(design.kind)} takes no errors. Leave it out."
+        )
     displacement = meshed.displacement_of(design)
     cases = [((low + high) / 2, (0.0, 0.0)), *product((low, high), _corners(spread))]
     torques = tuple(sorted({least, torque}))

@@ -20,12 +20,11 @@ from gearcad.gears.keys import shown
 STEEL_MODULUS, STEEL_POISSON = 206_000.0, 0.3
 STEEL_STIFFNESS = 14.0
 """Of one pair of solid steel teeth, in N per mm of face and per µm."""
-SLICES = 41
 
-_MAX_PROFILES = 200_000
+_MAX_PROFILES = 500_000
 _DRIVE_SIDES = ("right", "concave")
 _LARGEST_DEFLECTION = 0.05
-"""Of the flank's height. Steel teeth break at about a fifth of this."""
+"""Of the flank's height. Steel teeth break long before."""
 
 
 def seated(design: Design, displacement: Displacement | None = None) -> tuple[Member, Member]:
@@ -66,10 +65,9 @@ def elasticity_of(
 
 
 def checked_torque(key: str, torque: Any) -> float:
-    if isinstance(torque, Real) and -math.inf < float(torque) < 0:
-        raise DesignError(
-            f"{key} = {torque:g} must be positive. To turn the other way, choose the other flank."
-        )
+    if isinstance(torque, Real) and -math.inf < float(torque) <= 0:
+        advice = "To turn the other way, choose the other flank" if torque else "Give it in N·m"
+        raise DesignError(f"{key} = {torque:g} must be positive. {advice}.")
     return within(key, torque, 1e-9, 1e12, "N·m")
 
 
@@ -79,8 +77,8 @@ def check_deflection(key: str, torque: float, drive: Engagement, elasticity: Ela
     low, high = flank.bounds(middle)
     radius = polar_radius(flank.points(middle, (low + high) / 2))
     force = elasticity.stiffness * np.ptp(drive.face) * _LARGEST_DEFLECTION * (high - low)
-    # A coupling has all its teeth in mesh, and a pair about one in four of those that it scans.
-    limit = float(force * radius) * max(1, len(drive.teeth) / 4) / 1000
+    # Of the teeth that pass through a slice's mesh, about one in four carries.
+    limit = float(force * radius) * max(1, (len(drive.teeth) - drive.overlap) / 4) / 1000
     if torque > limit:
         raise DesignError(
             f"{key} = {torque:g} N·m would bend the teeth by more than {_LARGEST_DEFLECTION:.0%} "
@@ -110,7 +108,7 @@ def counted(key: str, value: Any, low: int, high: int) -> int:
 
 
 @contextmanager
-def in_mesh(design: Design, also: str = "") -> Iterator[None]:
+def in_mesh(design: Design, *also: str) -> Iterator[None]:
     """Teeth that part in this block are refused, with the keys that may be to blame."""
     try:
         yield
@@ -118,7 +116,7 @@ def in_mesh(design: Design, also: str = "") -> Iterator[None]:
         stated = [
             key for key in ("errors", "misalignment", "center_distance") if key in design.stated
         ]
-        keys = " or ".join([also] * bool(also) + stated) or "teeth"
+        keys = ", ".join([*also, *stated]) or "teeth"
         raise DesignError(
             f"{keys}: the flanks lose each other during a mesh cycle, so that no tooth drives. "
             "Bring the parts nearer to their places, or make the teeth taller."

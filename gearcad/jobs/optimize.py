@@ -13,7 +13,7 @@ import numpy as np
 from gearcad.base.arrays import Floats
 from gearcad.base.errors import DesignError, suggestion
 from gearcad.base.files import staged
-from gearcad.contact.cycle import usual_positions
+from gearcad.contact.cycle import usual_positions, usual_slices
 from gearcad.contact.engagement import engage
 from gearcad.contact.front import Search, score, unbeaten
 from gearcad.contact.knobs import MODIFICATIONS, Knobs
@@ -34,7 +34,6 @@ BUDGET = 5000
 
 _FIRST_ROUND = 0.35
 """The share of the budget that finds the design about which the second round is linearized."""
-_SEARCH_SLICES = 21
 _FRONT = 12
 _TRIALS_PER_CHECK = 150
 """About what one exact simulation costs, for the progress bar."""
@@ -66,8 +65,8 @@ class _Problem:
         first, *others = (meshed.seated(design, each) for each in duty.errors)
         engagement = engage(*first, self.side)
         engagements = [engagement, *(replace(engagement, wheel=wheel) for _, wheel in others)]
-        positions = usual_positions(engagement)
-        grid = (positions * 3 // 4, _SEARCH_SLICES) if quick else (positions * 2, meshed.SLICES)
+        positions, slices = usual_positions(engagement), usual_slices(engagement)
+        grid = (positions * 3 // 4, slices // 2 | 1) if quick else (positions * 2, slices)
         extent, torques = _driver(design).modification.extent, 1000 * np.array(duty.torques)
         return ReliefModel(engagements, extent, self.own(design), torques, self.elasticity, grid)
 
@@ -129,7 +128,7 @@ def optimize(
     problem = _Problem(design, meshed.sides(pinion, flank)[0], duty, elasticity)
     columns = [CRITERION_NAMES.index(name) for name in names]
 
-    with staged(out) as staging, meshed.in_mesh(design, "error_range or tilt_spread"):
+    with staged(out) as staging, meshed.in_mesh(design, "error_range", "tilt_spread"):
         meshed.check_deflection("torque", torque, engage(pinion, wheel, problem.side), elasticity)
         before, front = _search(problem, varied, columns, budget, rng, progress)
         result = _result(problem, names, before, front)
@@ -222,7 +221,7 @@ def _result(
 
 def _warnings(problem: _Problem, before: _Trial, after: _Trial) -> list[str]:
     sentences = []
-    if not any(problem.duty.errors):
+    if not any(problem.duty.errors) and hasattr(problem.design, "errors"):
         sentences.append(
             "The axes were taken to be perfect, so nothing guards against misalignment. State "
             "[errors.mounting] in the design, or give a tilt_spread."
@@ -240,7 +239,7 @@ def _warnings(problem: _Problem, before: _Trial, after: _Trial) -> list[str]:
 
 def _driver(design: Design) -> CylindricalGear:
     gear = design.parts[design.members[0].part]
-    if not isinstance(gear, CylindricalGear) or not hasattr(design, "seated"):
+    if not isinstance(gear, CylindricalGear):
         raise DesignError(
             f"kind = {shown(design.kind)} has no flank modifications to choose. Optimize a "
             "cylindrical pair or a coupling."
@@ -274,10 +273,9 @@ def _design_file(design: Design, names: Sequence[str], duty: Duty) -> str:
     from pydantic_core import to_jsonable_python
 
     keys = to_jsonable_python(design.stated, exclude_none=True, fallback=lambda each: each.tolist())
-    text = (
-        f"# Optimized for {', '.join(names)}, at {duty.torques[0]:g} to {duty.torques[-1]:g} N m.\n\n"
-        + tomli_w.dumps({"kind": design.kind, **keys})
-    )
+    torques = " to ".join(f"{torque:g}" for torque in duty.torques)
+    text = f"# Optimized for {', '.join(names)} at {torques} N m.\n\n"
+    text += tomli_w.dumps({"kind": design.kind, **keys})
     from_keys(tomllib.loads(text))
     return text
 

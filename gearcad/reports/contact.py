@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from gearcad.base.arrays import Floats, rotation, translation, turned
+from gearcad.base.arrays import Floats, translation, turned
 from gearcad.contact import summary
 from gearcad.contact.unloaded import MARKING_COMPOUND
 from gearcad.reports.drawing import ACCENT, FILLS, INK, LINE, legend, square, titled
@@ -37,7 +37,9 @@ def sections_figure(design: Design, cycle: Cycle) -> Figure:
     flank, pinion = engagement.flank, engagement.pinion
     instant = int(_off_middle(flank, rolling.first[:, 0]).argmin())
     lead, position = float(rolling.lead[instant]), float(rolling.positions[instant])
-    turn = rotation(-engagement.mate.facing * lead)
+    turn = engagement.wheel.surface.motion(
+        -engagement.mate.facing * lead / engagement.mate.travel.pitch
+    )
     members = pinion, replace(engagement.wheel, placement=engagement.wheel.placement @ turn)
     scene = Scene(design)
 
@@ -93,7 +95,7 @@ def pattern_figure(design: Design, cycle: Cycle) -> Figure:
             marks = _flank(axes, chart, places, pattern.gap, touches)
             axes.set_title(f"{name}: the {member.name}'s {chart.side} flank")
     label = f"least gap, µm; marking compound takes {1000 * MARKING_COMPOUND:g}"
-    figure.colorbar(marks, ax=panels[:2], label=label, format="%.1f", aspect=30)
+    figure.colorbar(marks, ax=panels[:2], label=label, format="%.3g", aspect=30)
     if cycle.load:
         _load_on_flank(figure, panels[2], cycle)
     legend(figure, panels[0, 0])
@@ -173,9 +175,8 @@ def _flank(
     for run, bottom, top in zip(along, low - low.min(), high - low.min(), strict=True):
         axes.fill_between(run, bottom, top, facecolor="#f1f1f1", edgecolor=INK, linewidth=0.8)
     gaps = np.ma.masked_invalid(1000 * gap)
-    levels = np.r_[-1e-9, _GAP_LEVELS[1:]]
     colors = ("#a32118", ACCENT, "#ea8a5c", FILLS[0], "#dce8f4")
-    marks = axes.contourf(places[0], places[1] - low.min(), gaps, levels, colors=colors)
+    marks = axes.contourf(places[0], places[1] - low.min(), gaps, _GAP_LEVELS, colors=colors)
     dots = path[0], path[1] - low.min()
     axes.plot(*dots, ".", color=INK, markersize=3, label="path of contact", clip_on=False)
     axes.set(xlabel="along the face, mm", ylabel="up the flank, mm", xlim=(0, chart.width))

@@ -18,7 +18,9 @@ def command(
     positions: Annotated[
         int | None, typer.Option(help="Even steps in a mesh cycle.  [default: 8 to 32]")
     ] = None,
-    slices: Annotated[int, typer.Option(help="Slices along the face.")] = 41,
+    slices: Annotated[
+        int | None, typer.Option(help="Slices along the face.  [default: 41 or more]")
+    ] = None,
     pictures: Pictures = True,
     settings: Settings = None,
     out: Out = OUT,
