@@ -7,6 +7,7 @@ import pytest
 import gearcad
 from gearcad import DesignError, GeneratedGear, GeneratedPair, InvoluteGear
 from gearcad.base.arrays import turned
+from tests.rolling import roll_design
 from tests.support import TEMPLATES, read_step, run_json, shared
 from tests.sweeping import (
     as_complex,
@@ -336,3 +337,31 @@ def test_the_templates_build_sound_solids(template, tmp_path):
         (solid,) = read_step(tmp_path / f"{template}-{part}.step")
         assert solid.isValid()
         assert sheet["deviation_um"] <= 0.1
+
+
+@pytest.mark.parametrize(
+    "wheel",
+    [
+        {"teeth": 22, "tool": {"protuberance": 0.02, "chamfer_height": 0.85}},
+        {
+            "teeth": 36,
+            "internal": True,
+            "profile_shift": -0.4,
+            "addendum": 0.85,
+            "tool": {"teeth": 22, "tip_radius": 0.2},
+        },
+    ],
+    ids=["hobbed", "shaped ring"],
+)
+def test_the_outlines_from_step_roll_without_overlap_or_gap(wheel, tmp_path):
+    pinion = {"teeth": 16, "profile_shift": 0.3}
+    pair = GeneratedPair(module=1, face_width=3, pinion=pinion, wheel=wheel)
+    rolled = roll_design(pair, tmp_path, positions=9)
+    assert max(rolled.overlap, rolled.leading_gap, rolled.trailing_gap) < 3e-4
+
+
+def test_details_too_small_for_a_solid_are_refused_and_leave_no_gap():
+    segments = [{"curve": "line", "length": 0.32}, {"curve": "kink", "turn": 84.9641}]
+    tool = {"addendum": 0.67971, "segments": [*segments, {"curve": "line", "height": 0.47318}]}
+    with pytest.raises(DesignError, match="module is too small"):
+        GeneratedGear(module=0.02, teeth=12, face_width=1, profile_shift=0.63597, tool=tool)

@@ -3,6 +3,7 @@ import pytest
 
 from gearcad import DesignError, PinPair
 from gearcad.base.arrays import turned
+from tests.rolling import roll_design
 from tests.support import TEMPLATES, read_step, run_json
 from tests.sweeping import as_complex, clearance, distance_to, outline_points
 
@@ -148,3 +149,9 @@ def test_the_wheel_is_one_solid_whose_pins_are_true_cylinders(template, radius, 
     assert wheel.isValid()
     cylinders = [face._geomAdaptor() for face in wheel.Faces() if face.geomType() == "CYLINDER"]
     assert sum(each.Radius() == pytest.approx(radius) for each in cylinders) == 2 * pins
+
+
+@pytest.mark.parametrize("name", ["inside it", "drive"])
+def test_the_outlines_from_step_roll_without_overlap_or_gap(name, tmp_path):
+    rolled = roll_design(PAIRS[name](), tmp_path, positions=9)
+    assert max(rolled.overlap, rolled.leading_gap, rolled.trailing_gap) < 3e-4
