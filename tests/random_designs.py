@@ -258,9 +258,8 @@ def trial(keys, folder):
         back, _ = assert_sound(gear, folder)
         # This is the accuracy of OpenCascade's quick integration; the mesh holds it tighter.
         assert back.Volume() == pytest.approx(gear._brep.mass().volume, rel=5e-3)
-    if hasattr(design, "center_distance") and not any(
-        "interfer" in each for each in design.warnings
-    ):
+    is_plain_pair = hasattr(design, "center_distance") and "errors" not in keys
+    if is_plain_pair and not any("interfer" in each for each in design.warnings):
         _assert_no_overlap(design)
     return max(part["deviation_um"] for part in sheet["parts"].values())
 

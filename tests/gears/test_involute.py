@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -78,7 +79,7 @@ def test_herringbone_has_the_stated_hand_next_to_the_datum_face():
 )
 def test_ring_fillets_are_tangent(keys):
     segments = InvoluteGear(**{**SPUR, "teeth": 50, "internal": True, **keys}).profile.segments
-    for before, after in zip(segments, segments[1:], strict=False):
+    for before, after in pairwise(segments):
         assert before.point(1.0) == pytest.approx(after.point(0.0), abs=1e-9)
         if "fillet" in (before.role, after.role):
             assert before.normal(1.0) == pytest.approx(after.normal(0.0), abs=1e-9)
@@ -206,7 +207,7 @@ def test_the_chosen_ball_touches_the_flank(keys):
 
 def test_the_advice_on_pointed_teeth_works():
     keys = {**SPUR, "teeth": 10, "profile_shift": 1.2}
-    with pytest.raises(DesignError, match="to 0.69 or less, or set tip_diameter to 27.74"):
+    with pytest.raises(DesignError, match=r"to 0\.69 or less, or set tip_diameter to 27\.74"):
         InvoluteGear(**keys)
     assert InvoluteGear(**{**keys, "profile_shift": 0.69}).dimensions["tip_thickness"] > 0
     assert InvoluteGear(**keys, tip_diameter=27.74).dimensions["tip_thickness"] > 0

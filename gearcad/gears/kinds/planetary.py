@@ -69,7 +69,7 @@ class PlanetarySet(GearSet):
             "internal": True,
         }
         with _named("planet", "ring"):
-            teeth = outer._draft("wheel", ring).teeth
+            teeth = outer._draft("wheel", {"helix_angle": planet.helix_angle, **ring}).teeth
             self._check_spacing(outer, teeth)
             inner = InvolutePair(pinion=planet, wheel=ring, center_distance=outer.center_distance)
             return outer, inner if ring.keys() & {"addendum", "tip_diameter"} else _cleared(inner)
@@ -167,7 +167,7 @@ class PlanetarySet(GearSet):
 
 
 def _cleared(pair: InvolutePair) -> InvolutePair:
-    """A ring's full addendum reaches into a planet's root fillet, so its tips stop short of that."""
+    """With the ring's tips cut back to clear the planet's root fillets, which full ones reach."""
     mesh = pair.meshing
     lowest = mesh.mating_roll_length(mesh.pinion, mesh.pinion.profile.flank_radii[0])
     radius = math.hypot(mesh.wheel.base_radius, lowest)
