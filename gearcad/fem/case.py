@@ -19,7 +19,9 @@ NARROWEST_CONTACT, WIDEST_CONTACT = 0.001, 0.4
 """The half widths, in modules, between which a mesh is fitted to a contact."""
 MAX_SOLVED_ELEMENTS = 200_000
 
-_ELEMENTS_PER_HALF_WIDTH = 6.0
+_ELEMENTS_PER_HALF_WIDTH = 5.5
+_CLEAR = 4.0
+"""In half widths: how far a contact's own stresses reach."""
 _CONTACT_ZONE = 1.25
 """In half widths: how far along the flank and under it the finest elements reach."""
 
@@ -31,8 +33,8 @@ class Duty:
     names: tuple[str, str]
     """Of the loaded part and of its mate."""
     engagement: Engagement
-    station: float
-    """Where on its flank tooth 1 is loaded at mid-face."""
+    travel: float
+    """How far into its engagement tooth 1 is at mid-face."""
     torque: float
     """On the loaded part, in N·mm."""
     material: Material
@@ -41,13 +43,22 @@ class Duty:
     """How many to mesh; by default, as many as the model needs."""
     solved: bool = False
 
-    def hertz(self, station: float, load: float) -> Hertz | None:
+    @property
+    def station(self) -> float:
+        return float(self.engagement.station(self.travel))
+
+    def hertz(
+        self, station: float, mate_station: float | None, load: float, solid: bool = False
+    ) -> Hertz | None:
         """The contact under a load per width, if the flanks there make one that Hertz describes."""
-        curvature, flank = self.engagement.curvature(station), self.engagement.flank
-        if curvature is None or curvature <= 0 or load <= 0:
+        flank, mate = self.engagement.flank, self.engagement.mate
+        if mate is None or mate_station is None:
+            return None
+        curvature = flank.curvature(station) + mate.flank.curvature(mate_station)
+        if curvature <= 0 or load <= 0:
             return None
         # The normal section of a helical flank is flatter, by the cosine of the base helix angle.
-        hertz = Hertz.of(load, curvature * flank.upright(station), self.material)
+        hertz = Hertz.of(load, curvature * (flank.upright(station) if solid else 1), self.material)
         return hertz if hertz.half_width <= WIDEST_CONTACT * flank.section.module else None
 
     def plan(
@@ -118,6 +129,10 @@ class Case:
         results["tresca_location"] = "root" if at_root else "contact"
         return results
 
+    def remarks(self, solution: Solution) -> list[str]:
+        """The warnings, with those that only the solution shows."""
+        return self.warnings
+
     def worst_root_node(self, solution: Solution) -> int:
         fillet = self.model.node_sets["loaded_fillet"]
         return int(fillet[solution.principal[fillet, 2].argmax()])
@@ -134,7 +149,7 @@ class Case:
         return np.concatenate([self.model.node_sets["loaded_roots"], *near])
 
     def near(self, spot: Spot) -> Ints:
-        return np.flatnonzero(length(self.model.mesh.nodes - spot.point) < 4 * spot.half_width)
+        return np.flatnonzero(length(self.model.mesh.nodes - spot.point) < _CLEAR * spot.half_width)
 
 
 def mesh_summary(model: Model) -> dict[str, Any]:
@@ -152,26 +167,26 @@ def hertz_summary(hertz: Hertz | None) -> dict[str, float] | None:
     }
 
 
-def root_sets(gear: GearMesh, flank: Flank, teeth: list[int], pressed: Floats) -> dict[str, Ints]:
-    """The root on the loaded side of some teeth, and on both sides.
+def root_sets(
+    gear: GearMesh, flank: Flank, teeth: Ints, stations: Floats, half_widths: Floats
+) -> dict[str, Ints]:
+    """The root of teeth that are pressed at some stations: on the loaded side, and on both.
 
-    Where the foot of the flank stands in for a fillet, it keeps clear of the `pressed` stations.
+    Where the foot of the flank stands in for a fillet, it keeps clear of the contacts.
     """
     section, outline = flank.section, gear.outline
     count = section.surface.teeth
     roles, sides = np.array([(each.role, each.side) for each in section.patches])[outline.patch].T
-    loaded = np.isin(outline.tooth % count, np.mod(teeth, count))
-    before = np.isin((outline.tooth + 1) % count, np.mod(teeth, count))
-    lands = (roles == "root") & (loaded | before)
+    loaded = np.isin(outline.tooth % count, teeth % count)
+    lands = (roles == "root") & (loaded | np.isin((outline.tooth + 1) % count, teeth % count))
     fillets = roles == "fillet"
     if not fillets.any():
-        middles = gear.section_mesh.nodes[outline.edges[:, 2]]
-        stations = flank.station(polar_radius(middles))
-        clear = (sides != flank.side) | (stations < pressed.min())
-        low = section.heights(middles) <= ROOT_HEIGHT
-        fillets = (roles == "flank") & (
-            low & clear | (stations == stations[roles == "flank"].min())
-        )
+        points = gear.section_mesh.nodes[outline.edges]
+        apart = np.abs(flank.station(polar_radius(points))[..., None] - stations).min(axis=1)
+        near = (apart < _CLEAR * half_widths) & ((outline.tooth[:, None] - teeth) % count == 0)
+        low = (roles == "flank") & (section.heights(points).min(axis=1) <= ROOT_HEIGHT)
+        clear = low & ~(near.any(axis=1) & (sides == flank.side))
+        fillets = clear if (clear & loaded & (sides == flank.side)).any() else low
     chosen = {
         "loaded_fillet": lands | (fillets & loaded & (sides == flank.side)),
         "loaded_roots": lands | (fillets & loaded),

@@ -30,8 +30,11 @@ from gearcad.meshing.section import Section
 
 _SAMPLES = 500
 _ZOOMS = 3
+_CROWDED = 3.0
+_MOST_WITHOUT_MATE = 1.8
+"""The contact ratio that a small pinion would give a large gear or a ring."""
 _TANGENT = 0.12
-"""The angle between the normals of flanks that touch, which modifications keep from zero."""
+"""The angle between the normals of flanks that touch, which a fitted flank keeps from zero."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +73,10 @@ class Mate:
 
 @dataclass(frozen=True, eq=False)
 class Engagement:
-    """The stations of a flank that come into contact, from the root up, and the gear's turns."""
+    """The stations at which tooth 1 is touched, from the root up, and the gear's turn at each.
+
+    A travel is how far the gear has turned since the first of them, in pitches.
+    """
 
     flank: Flank
     mate: Mate | None
@@ -82,8 +88,35 @@ class Engagement:
         if mate is None:
             return cls(flank, None, *_with_twin(flank))
         if mate.is_coupled:
-            return cls(flank, mate, np.sort(flank.station(np.array(mate.flank.radii))), np.zeros(2))
+            # Nothing rolls in a coupling. One pitch of travel stands for the flanks' overlap.
+            overlap = np.sort(flank.station(np.array(mate.flank.radii)))
+            return cls(flank, mate, overlap, np.array([0.0, flank.pitch_angle]))
         return cls(flank, mate, *_with_mate(flank, mate))
+
+    def for_mate(self, gear: Mate) -> Self:
+        """The same contacts on the mate, to which this gear is `gear`.
+
+        They could not be found on a pin, since they go up it and come down again.
+        """
+        assert self.mate
+        flank = self.mate.flank
+        if self.is_coupled:
+            return self.of(flank, gear)
+        seen = self.mate.sees(self.flank.at(self.stations)[0], self.turns)[::-1]
+        return self._through(seen, self.mate.ratio * self.turns[::-1], flank, gear)
+
+    def on(self, flank: Flank, mate: Mate | None) -> Self:
+        """The same contacts on modified flanks, whose normals miss the pitch point."""
+        if self.is_coupled:
+            return self.of(flank, mate)
+        return self._through(self.flank.at(self.stations)[0], self.turns, flank, mate)
+
+    @classmethod
+    def _through(cls, points: Points, turns: Floats, flank: Flank, mate: Mate | None) -> Self:
+        """From the points that are in contact at some turns, on a flank or on a turned copy."""
+        radii, middle = polar_radius(points), len(points) // 2
+        ahead = polar_angle(points[middle]) - flank.angle(radii[middle])
+        return cls(flank, mate, flank.station(radii), turns + ahead)
 
     @property
     def is_coupled(self) -> bool:
@@ -94,31 +127,43 @@ class Engagement:
         return float(self._travels[-1])
 
     @property
+    def has_two_pairs(self) -> bool:
+        return self.contact_ratio > 1.01
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether so many pairs are engaged, as in a cycloid drive, that one says little."""
+        return self.contact_ratio >= _CROWDED
+
+    @property
     def sense(self) -> int:
-        """The tooth whose contact is one pitch farther up: the next (1) or the one before (-1)."""
+        """The tooth that is one pitch farther in its travel: the next (1) or the last (-1)."""
         return 1 if self.turns[-1] > self.turns[0] else -1
 
     @property
     def outer_point(self) -> float:
-        """The highest station at which the fewest pairs carry the load; a coupling's middle one."""
+        """The last travel at which the fewest pairs carry the load.
+
+        In a crowded mesh it is that of the longest arm, and in a coupling the middle.
+        """
         if self.is_coupled:
-            return float(self.stations.mean())
-        return float(self.station(max(1, math.floor(self.contact_ratio))))
+            return 0.5
+        if self.is_crowded:
+            arms = np.abs(cross(*self.flank.at(self.stations)))
+            longest = self._travels[arms > 0.9999 * arms.max()]
+            return float(min(longest[-1], math.floor(self.contact_ratio)))
+        return min(max(1, math.floor(self.contact_ratio)), self.contact_ratio)
 
     @property
     def inner_point(self) -> float:
-        """The lowest such station."""
-        if self.is_coupled:
-            return self.outer_point
-        return float(self.station(self.contact_ratio - max(1, math.floor(self.contact_ratio))))
-
-    @property
-    def has_two_pairs(self) -> bool:
-        return self.contact_ratio > 1.01
+        """The first such travel."""
+        return self.contact_ratio - self.outer_point
 
     def travel(self, station: float) -> float:
-        """The pitches that the gear turns while contact climbs to a station."""
-        return float(np.interp(station, self.stations, self._travels))
+        """The travel at which contact first comes to a station."""
+        sense = 1 if station >= self.stations[0] else -1
+        reached = np.maximum.accumulate(sense * self.stations)
+        return float(np.interp(sense * station, reached, self._travels))
 
     def station(self, travel: Floats | float) -> Floats:
         return np.interp(travel, self._travels, self.stations)
@@ -126,16 +171,12 @@ class Engagement:
     def turn(self, travel: float) -> float:
         return float(self.turns[0]) + self.sense * travel * self.flank.pitch_angle
 
-    def mate_station(self, station: float) -> float:
-        assert self.mate
-        point = self.mate.sees(self.flank.at(station)[0], self.turn(self.travel(station)))
-        return float(self.mate.flank.station(polar_radius(point)))
-
-    def curvature(self, station: float) -> float | None:
-        """The sum of the two flanks' curvatures, if they roll on each other."""
+    def mate_station(self, travel: float) -> float | None:
+        """Where the mate is touched, if there is one that rolls on this gear."""
         if self.mate is None or self.is_coupled:
             return None
-        return self.flank.curvature(station) + self.mate.flank.curvature(self.mate_station(station))
+        point = self.mate.sees(self.flank.at(self.station(travel))[0], self.turn(travel))
+        return float(self.mate.flank.station(polar_radius(point)))
 
     @cached_property
     def _travels(self) -> Floats:
@@ -144,7 +185,7 @@ class Engagement:
 
 
 def _turns(points: Points, normals: Points, pitch_point: Points) -> Floats:
-    """(2, n): the turns that take each normal through the pitch point; the nearer crossing first."""
+    """(2, n): the two turns that take each normal through the pitch point, the shorter first."""
     middle = -dot(points, normals)
     half_chord = np.sqrt(np.maximum(dot(pitch_point, pitch_point) - cross(points, normals) ** 2, 0))
     reach = middle + np.array([[-1], [1]]) * np.copysign(half_chord, middle)
@@ -200,6 +241,7 @@ def _with_twin(flank: Flank) -> tuple[Floats, Floats]:
     turns = np.unwrap(_turns(*flank.at(stations), np.array([pitch_radius, 0.0]))[0])
     travels = np.maximum.accumulate((turns - turns[0]) * np.sign(turns[-1] - turns[0]))
     at_pitch = np.interp(flank.station(pitch_radius), stations, travels)
-    start = np.interp(2 * at_pitch - travels[-1], travels, stations)
+    longest = _MOST_WITHOUT_MATE * flank.pitch_angle
+    start = np.interp(max(2 * at_pitch - travels[-1], travels[-1] - longest), travels, stations)
     engaged = np.linspace(start, flank.length, _SAMPLES)
     return engaged, np.interp(engaged, stations, turns)

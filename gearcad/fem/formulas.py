@@ -47,11 +47,12 @@ class Hertz:
 
 
 def iso_root_stress(
-    tooth: InvoluteTooth, width: float, torque: float, load_radius: float
+    tooth: InvoluteTooth, width: float, torque: float, load_radius: float, helices: int = 1
 ) -> dict[str, float] | None:
     """ISO 6336-3 method B for an external gear cut by a rack, or None outside its range.
 
-    The torque is in N·mm. Rim, deep-tooth and load factors are 1.
+    The torque is in N·mm; a herringbone has two `helices` in its width.
+    Rim, deep-tooth and load factors are 1.
     """
     if tooth.internal:
         return None
@@ -91,7 +92,7 @@ def iso_root_stress(
     form = 6 * lever * math.cos(load_angle) / (chord**2 * math.cos(alpha))
     stoutness, notch = chord / lever, chord / (2 * fillet)
     correction = (1.2 + 0.13 * stoutness) * notch ** (1 / (1.21 + 2.3 / stoutness))
-    overlap = width * math.sin(helix) / (math.pi * tooth.module)
+    overlap = width / helices * math.sin(helix) / (math.pi * tooth.module)
     helix_factor = 1 - min(overlap, 1) * min(math.degrees(helix), 30) / 120
     nominal = torque / (tooth.reference_radius * width * tooth.module)
     return {

@@ -15,7 +15,7 @@ from gearcad.meshing.gear_mesh import GearMesh
 from gearcad.meshing.layers import twist
 from gearcad.meshing.section import Section, band_heights
 
-_SLICES = 400
+_SLICES = 401
 _ACROSS = 60
 _STRAIGHT = 0.02
 """Teeth that twist by less than this part of a pitch are loaded one at a time."""
@@ -55,36 +55,34 @@ class ContactLines:
     """Of each piece."""
 
     @classmethod
-    def in_section(cls, engagement: Engagement, station: float, torque: float) -> Self:
-        """One tooth takes the torque, in N·mm, evenly along the face."""
-        low, high = face_span(engagement)
-        load = torque / (engagement.flank.arm(station) * (high - low))
-        z = engagement.flank.section.z
-        return cls(np.array([0]), np.array([station]), np.array([z]), np.array([load]), high - low)
-
-    @classmethod
-    def in_space(
-        cls, engagement: Engagement, station: float, torque: float, material: Material
+    def of(
+        cls, engagement: Engagement, travel: float, torque: float, material: Material, solid: bool
     ) -> Self:
-        """Tooth 1 is loaded at a station at mid-face; helical teeth share the load as they mesh."""
+        """The lines under a torque in N·mm; unless `solid`, as if the face were all like its middle.
+
+        Tooth 1 carries it alone, unless the teeth are helical or the mesh is crowded. Each piece
+        is a spring, which the turn of the gear presses in once it has made up for any crowning.
+        """
         flank, (low, high) = engagement.flank, face_span(engagement)
-        width = (high - low) / _SLICES
-        z = low + width * (np.arange(_SLICES) + 0.5)
-        lead = twist(flank.section, z) / flank.pitch_angle
-        slices, tooth = np.arange(_SLICES), np.zeros(_SLICES, dtype=np.int64)
-        stations = np.full(_SLICES, station)
-        if is_helical(flank.section) and not engagement.is_coupled:
-            reach = math.ceil(np.abs(lead).max() + engagement.contact_ratio)
-            teeth = np.arange(-reach, reach + 1)
-            travels = engagement.travel(station) + engagement.sense * (teeth[:, None] + lead)
-            rows, slices = np.nonzero(np.abs(2 * travels / engagement.contact_ratio - 1) <= 1.001)
-            tooth, stations = teeth[rows], engagement.station(travels[rows, slices])
-        gaps = _crowning(flank, z)
-        if engagement.mate:
-            gaps = gaps + _crowning(engagement.mate.flank, z - engagement.mate.z)
+        count = _SLICES if solid else 1
+        width = (high - low) / count
+        z = low + width * (np.arange(count) + 0.5) if solid else np.array([flank.section.z])
+        shared = engagement.is_crowded or (solid and is_helical(flank.section))
+        slices, tooth, travels = (
+            np.arange(count),
+            np.zeros(count, dtype=int),
+            np.full(count, travel),
+        )
+        if shared and not engagement.is_coupled:
+            tooth, slices, travels = _engaged(engagement, travel, z)
+        gaps = np.zeros(count)
+        if solid:
+            mate = engagement.mate
+            gaps = _crowning(flank, z) + (_crowning(mate.flank, z - mate.z) if mate else 0)
+        stations = engagement.station(travels)
+        arms = np.abs(cross(*flank.at(stations)))
         stiffness = _PAIR_STIFFNESS * material.youngs_modulus
-        moments = width * np.abs(cross(*flank.at(stations)))
-        load = stiffness * _approaches(gaps[slices], stiffness * moments / torque)
+        load = stiffness * _approaches(arms, gaps[slices], torque / (stiffness * width))
         kept = load > 0
         return cls(tooth[kept], stations[kept], z[slices][kept], load[kept], width)
 
@@ -116,20 +114,33 @@ def _crowning(flank: Flank, z: Floats) -> Floats:
     return np.interp(z, stations, losses)
 
 
-def _approaches(gaps: Floats, shares: Floats) -> Floats:
-    """How far each spring is pressed in, if each carries `shares` of the whole per mm."""
+def _engaged(engagement: Engagement, travel: float, z: Floats) -> tuple[Ints, Ints, Floats]:
+    """The tooth, the index of the z and the travel of each piece that is in contact."""
+    flank, ratio = engagement.flank, engagement.contact_ratio
+    lead = twist(flank.section, z) / flank.pitch_angle
+    reach = math.ceil(np.abs(lead).max() + ratio)
+    teeth = np.arange(-reach, reach + 1)
+    travels = travel + engagement.sense * (teeth[:, None] + lead)
+    rows, slices = np.nonzero((travels > 0) & (travels <= ratio))
+    if not rows.size:
+        return np.array([0]), np.array([len(z) // 2]), np.array([travel])
+    return teeth[rows], slices, travels[rows, slices]
+
+
+def _approaches(arms: Floats, gaps: Floats, moment: float) -> Floats:
+    """How far springs of unit stiffness are pressed in by a turn that gives them this moment."""
     gaps = gaps - gaps.min()
-    most = gaps.max() + 1 / shares.sum()
-    scale = root(lambda part: np.maximum(part * most - gaps, 0) @ shares - 1, 0, 2)
-    return np.maximum(scale * most - gaps, 0)
+    most = (moment + gaps @ arms) / (arms @ arms)
+    part = root(lambda part: np.maximum(part * most * arms - gaps, 0) @ arms / moment - 1, 0, 2)
+    return np.maximum(part * most * arms - gaps, 0)
 
 
-def nodal_forces(gear: GearMesh, flank: Flank, lines: ContactLines, half_width: float) -> Points:
+def nodal_forces(gear: GearMesh, flank: Flank, lines: ContactLines, half_widths: Floats) -> Points:
     """Forces along the line of action, spread as an ellipse across a strip of the flank."""
     across = np.pi * (np.arange(_ACROSS) + 0.5) / _ACROSS
-    half_width = min(half_width, flank.length / 2)
-    middles = np.clip(lines.station, half_width, flank.length - half_width)
-    stations = middles[:, None] + half_width * np.cos(across)
+    half_widths = np.minimum(half_widths, flank.length / 2)
+    middles = np.clip(lines.station, half_widths, flank.length - half_widths)
+    stations = middles[:, None] + half_widths[:, None] * np.cos(across)
     nodes, weights = _on_outline(gear, flank, lines.tooth[:, None], stations)
     weights *= (lines.load[:, None] * np.sin(across) ** 2)[..., None] * 2 * lines.width / _ACROSS
     points, normals = flank.at(middles)

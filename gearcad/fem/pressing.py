@@ -3,7 +3,6 @@
 The model is in the frame of the loaded part, which its torque turns against the held mate.
 """
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -69,6 +68,15 @@ class ContactCase(Case):
             "pairs": pairs,
         }
 
+    def remarks(self, solution: Solution) -> list[str]:
+        loads, flank = self._loads(solution), self.duty.engagement.flank
+        return self.warnings + [
+            f"Of the two pairs, that at diameter {2 * flank.radius(touch.station):.2f} carries no "
+            "load: the gap between its flanks is wider than the other pair's deflection."
+            for touch, load in zip(self.touches, loads, strict=True)
+            if load < 1e-3 * loads.max()
+        ]
+
     def _loads(self, solution: Solution) -> Floats:
         """The load per width on each pair: the torque, shared as the pressures are."""
         assert solution.pressure is not None
@@ -82,16 +90,16 @@ class ContactCase(Case):
 
     def _pair(self, index: int, load: float, solution: Solution) -> dict[str, Any]:
         assert solution.pressure is not None
-        station = self.touches[index].station
+        touch = self.touches[index]
         edges = self.model.mesh.boundaries[self.model.contacts[index][0]]
         near = self.near(self.spots[index])
         return {
-            "load_diameter": 2 * self.duty.engagement.flank.radius(station),
+            "load_diameter": 2 * self.duty.engagement.flank.radius(touch.station),
             "normal_force": load * self.model.width,
             "contact_pressure_mpa": float(solution.pressure[edges].max()),
             "tresca_mpa": float(solution.tresca[near].max()),
             "von_mises_mpa": float(solution.von_mises[near].max()),
-            "hertz": hertz_summary(self.duty.hertz(station, load)),
+            "hertz": hertz_summary(self.duty.hertz(touch.station, touch.mate_station, load)),
         }
 
 
@@ -100,9 +108,8 @@ def two_pair_travel(duty: Duty, chosen: bool) -> float | None:
     if not duty.engagement.has_two_pairs:
         return None
     spell = duty.engagement.contact_ratio - 1
-    travel = duty.engagement.travel(duty.station)
-    fitting = [each for each in (travel, travel - 1) if chosen and 0 <= each <= spell]
-    return fitting[0] if fitting else spell / 2
+    fitting = [each for each in (duty.travel, duty.travel - 1) if 0 <= each <= spell]
+    return fitting[0] if fitting and (chosen or duty.engagement.is_crowded) else spell / 2
 
 
 def contact_case(duty: Duty, travel: float, pairs: int) -> ContactCase:
@@ -110,15 +117,15 @@ def contact_case(duty: Duty, travel: float, pairs: int) -> ContactCase:
     engagement, flank, mate = duty.engagement, duty.engagement.flank, duty.engagement.mate
     assert mate
     turn, width = engagement.turn(travel), float(np.ptp(face_span(engagement)))
-    touches = [
-        _touch(flank, mate, engagement.sense * step, float(engagement.station(travel + step)), turn)
-        for step in range(pairs)
-    ]
+    touches: list[Touch] = []
+    for step in range(pairs):
+        station, closing = engagement.station(travel + step), touches[0].closing if step else 0.0
+        touches.append(_touch(flank, mate, engagement.sense * step, float(station), turn, closing))
     alone = [_alone(duty, touch, width) for touch in touches]
     reaches = [each.half_width for each in alone]
     zones, mate_zones = {}, {}
     for touch, reach in zip(touches, reaches, strict=True):
-        widths = reach, reach / math.sqrt(pairs)
+        widths = reach / pairs**0.25, reach / pairs**0.5
         zones[touch.tooth] = (duty.contact_zone(flank, touch.station, *widths),)
         mate_zones[touch.mate_tooth] = (duty.contact_zone(mate.flank, touch.mate_station, *widths),)
     plans = [
@@ -136,7 +143,7 @@ def contact_case(duty: Duty, travel: float, pairs: int) -> ContactCase:
         for touch, reach in zip(touches, reaches, strict=True)
     ]
     mesh = _together(duty.names, own.mesh, placed, flank.side, spots)
-    sets = _node_sets(duty, (own, other), touches, max(reaches))
+    sets = _node_sets(duty, (own, other), touches, np.array(reaches))
     first, count = len(own.mesh.elements), len(mesh.elements)
     model = Model(
         mesh,
@@ -162,8 +169,13 @@ def contact_case(duty: Duty, travel: float, pairs: int) -> ContactCase:
     )
 
 
-def _touch(flank: Flank, mate: Mate, tooth: int, station: float, turn: float) -> Touch:
-    """Modifications and backlash move a contact from where the law of gearing has it."""
+def _touch(
+    flank: Flank, mate: Mate, tooth: int, station: float, turn: float, closing: float
+) -> Touch:
+    """Where a tooth meets the mate's that a turn of about `closing` brings to it.
+
+    Modifications move a contact from the station that the law of gearing gives it.
+    """
     stations = station + _SEARCH * flank.section.module * np.linspace(-1, 1, 801)
     stations = stations[(stations >= 0) & (stations <= flank.length)]
     seen = mate.sees(turned(flank.at(stations)[0], tooth * flank.pitch_angle), turn)
@@ -171,7 +183,7 @@ def _touch(flank: Flank, mate: Mate, tooth: int, station: float, turn: float) ->
     apart = np.unwrap(polar_angle(seen)) - mate.flank.exact_angle(radii)
     sense, pitch = (1 if mate.flank.faces_forward else -1), mate.flank.pitch_angle
     nearest = int(np.where((low <= radii) & (radii <= high), sense * apart, np.inf).argmin())
-    mate_tooth = sense * math.floor(sense * apart[nearest] / pitch + 0.25)
+    mate_tooth = round(float(apart[nearest] - closing) / pitch)
     mate_station = float(mate.flank.station(radii[nearest]))
     closing = float(apart[nearest]) - mate_tooth * pitch
     return Touch(tooth, float(stations[nearest]), mate_tooth, mate_station, closing)
@@ -180,7 +192,8 @@ def _touch(flank: Flank, mate: Mate, tooth: int, station: float, turn: float) ->
 def _alone(duty: Duty, touch: Touch, width: float) -> Hertz:
     """The contact of a pair that carries the whole torque."""
     flank = duty.engagement.flank
-    hertz = duty.hertz(touch.station, duty.torque / (flank.arm(touch.station) * width))
+    load = duty.torque / (flank.arm(touch.station) * width)
+    hertz = duty.hertz(touch.station, touch.mate_station, load)
     diameter = 2 * flank.radius(touch.station)
     if hertz is None:
         raise DesignError(
@@ -199,7 +212,7 @@ def _alone(duty: Duty, touch: Touch, width: float) -> Hertz:
 def _closing(duty: Duty, touches: list[Touch], alone: list[Hertz]) -> float:
     """The mate's turn that takes up the backlash, and overlaps the nearest pair a little.
 
-    The overlap is as wide as the contact will be, so the solver starts from nearly the right one.
+    The overlap is as wide as the contact will be, so that the solver starts near its answer.
     """
     assert duty.engagement.mate
     flank = duty.engagement.mate.flank
@@ -229,14 +242,14 @@ def _together(names: tuple[str, str], own: Mesh, mate: Mesh, side: str, spots: l
 
 
 def _node_sets(
-    duty: Duty, gears: tuple[GearMesh, GearMesh], touches: list[Touch], reach: float
+    duty: Duty, gears: tuple[GearMesh, GearMesh], touches: list[Touch], reach: Floats
 ) -> dict[str, Ints]:
     assert duty.engagement.mate
     (own, other), offset = gears, len(gears[0].mesh.nodes)
-    teeth, stations = [each.tooth for each in touches], [each.station for each in touches]
-    ours = root_sets(own, duty.engagement.flank, teeth, np.array(stations) - 3 * reach)
-    teeth, stations = [each.mate_tooth for each in touches], [each.mate_station for each in touches]
-    theirs = root_sets(other, duty.engagement.mate.flank, teeth, np.array(stations) - 3 * reach)
+    teeth = np.array([(each.tooth, each.mate_tooth) for each in touches]).T
+    stations = np.array([(each.station, each.mate_station) for each in touches]).T
+    flanks = duty.engagement.flank, duty.engagement.mate.flank
+    ours, theirs = (root_sets(gears[i], flanks[i], teeth[i], stations[i], reach) for i in (0, 1))
     return {
         "driven": own.mesh.nodes_on("bore", "cuts"),
         "held": other.mesh.nodes_on("bore", "cuts") + offset,

@@ -1,6 +1,9 @@
 """From a design and a torque to a finite element model, and to its stresses."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +22,14 @@ from gearcad.fem.formulas import Material, iso_root_stress
 from gearcad.fem.loads import face_span, is_helical
 from gearcad.fem.model import Solution
 from gearcad.fem.pressing import contact_case, two_pair_travel
+from gearcad.flanks.surface import Member
+from gearcad.flanks.sweep import sweep
+from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.design import Design
 from gearcad.gears.keys import shown
 from gearcad.gears.kinds.involute import InvoluteGear
 from gearcad.jobs import meshed
-from gearcad.meshing.section import Section
+from gearcad.meshing.section import Section, first_run
 
 _SOLVERS = {"plane": ("scikit-fem", "calculix"), "solid": ("calculix",), "contact": ("calculix",)}
 _ALIASES = {"gmsh": "msh", "nastran": "bdf", "nas": "bdf", "ccx": "calculix", "skfem": "scikit-fem"}
@@ -60,11 +66,10 @@ def stress(
     )
     name, gear = design.part(next(iter(design.parts)) if part is None else part)
     names, engagement = _engagement(design, name, flank)
-    own_torque = (
-        meshed.checked_torque("torque", torque) * gear.teeth / design.members[0].surface.teeth
-    )
-    station = _station(engagement, position)
-    duty = Duty(names, engagement, station, 1000 * own_torque, material, size, _count(teeth), solve)
+    torque = meshed.checked_torque("torque", torque) * gear.teeth / design.members[0].surface.teeth
+    halved = any(each.surface.gap for each in design.members)
+    moment, travel = (500 if halved else 1000) * torque, _travel(engagement, position)
+    duty = Duty(names, engagement, travel, moment, material, size, _count(teeth), solve)
     section = engagement.flank.section
     usual = "solid" if is_helical(section) or engagement.is_coupled else "plane"
     model = usual if model is None else _choice("model", model, _SOLVERS)
@@ -80,37 +85,35 @@ def stress(
                 WRITERS[suffix](case.model, staging.path(f"{stem}{ending}.{suffix}"))
     files = staging.files
 
-    figures = {ending: dict(case.summary) for ending, case in cases.items()}
+    figures = {ending: case.summary for ending, case in cases.items()}
+    remarks = {ending: case.warnings for ending, case in cases.items()}
     if solve:
-        solutions = {
-            ending: _solution(case, solver, Path(out, f"{stem}{ending}.inp"))
-            for ending, case in cases.items()
-        }
+        decks = {ending: Path(out, f"{stem}{ending}.inp") for ending in cases}
+        solutions = {each: _solution(cases[each], solver, decks[each]) for each in cases}
+        subject = f"{model} model, {torque:.4g} N·m on the {name}"
         with staged(out) as staging:
             for ending, case in cases.items():
-                figures[ending] |= case.results(solutions[ending])
-                write_vtu(case.model, staging.path(f"{stem}{ending}.vtu"), solutions[ending])
+                solution, title = solutions[ending], stem + ending
+                figures[ending] = case.summary | case.results(solution)
+                remarks[ending] = case.remarks(solution)
+                write_vtu(case.model, staging.path(f"{title}.vtu"), solution)
                 if pictures:
                     from gearcad.reports.stress import write_stress_picture
 
-                    subject = f"{model} model, {own_torque:.4g} N·m on the {name}"
-                    path = staging.path(f"{stem}{ending}.stress.png")
-                    write_stress_picture(
-                        case, solutions[ending], section.module, stem + ending, subject, path
-                    )
+                    path = staging.path(f"{title}.stress.png")
+                    write_stress_picture(case, solution, section.module, title, subject, path)
         files = [*files, *staging.files]
 
-    warnings = [*design.warnings, *caveats(duty, model)]
-    warnings += [sentence for case in cases.values() for sentence in case.warnings]
+    warnings = chain(design.warnings, caveats(duty, model, halved), *remarks.values())
     return {
         "part": name,
         "model": model,
         "solver": solver if solve else None,
-        "torque": own_torque,
+        "torque": torque,
         "flank": engagement.flank.side,
         "contact_ratio": None if engagement.is_coupled else engagement.contact_ratio,
         **figures[""],
-        "iso6336": _iso(gear, duty),
+        "iso6336": _iso(gear, duty, halved),
         **({"two_pairs": figures.get(_TWO_PAIRS)} if model == "contact" else {}),
         "warnings": list(dict.fromkeys(warnings)),
         "files": [str(file) for file in dict.fromkeys(files)],
@@ -124,31 +127,50 @@ def _engagement(design: Design, part: str, flank: str | None) -> tuple[tuple[str
             f"The design has {len(design.members)} members, and fem takes one or two. Describe "
             "one mesh as a pair, with [pinion] and [wheel], and give it its share of the torque."
         )
-    member = next(each for each in design.members if each.part == part)
-    section, side = Section.of(member.surface), meshed.sides(member, flank)[0]
-    others = [each for each in design.members if each is not member and not each.surface.is_rack]
-    mate = Mate.of(member, others[0], side) if others else None
-    return (part, others[0].part if others else ""), Engagement.of(Flank(section, side), mate)
+    members = [
+        replace(each, surface=first_run(each.surface))
+        for each in design.members
+        if each.part == part or not each.surface.is_rack
+    ]
+    side = meshed.sides(members[0], flank)[0]
+    real = _flanks(members, side)
+    ideal = _flanks([_unmodified(each, design.parts[each.part]) for each in members], side)
+    engagement = Engagement.of(*ideal).on(*real)
+    if part == members[0].part:
+        return (part, members[-1].part), engagement
+    return (part, members[0].part), engagement.for_mate(Mate.of(members[1], members[0], side))
 
 
-def _station(engagement: Engagement, position: float | str) -> float:
-    flank, (low, high) = engagement.flank, engagement.stations[[0, -1]]
-    named = {"outer": engagement.outer_point, "inner": engagement.inner_point, "tip": float(high)}
+def _flanks(members: list[Member], side: str) -> tuple[Flank, Mate | None]:
+    first, *others = members
+    sections = [Section.of(each.surface) for each in members]
+    return Flank(sections[0], side), Mate.of(first, others[0], side) if others else None
+
+
+def _unmodified(member: Member, gear: Design) -> Member:
+    """As ISO 6336 has it, relief and crowning do not move the points of contact."""
+    if not isinstance(gear, CylindricalGear):
+        return member
+    return replace(member, surface=sweep(gear.profile, gear.lead))
+
+
+def _travel(engagement: Engagement, position: float | str) -> float:
+    flank, stations = engagement.flank, engagement.stations
+    named = {"outer": engagement.outer_point, "inner": engagement.inner_point}
+    named["tip"] = engagement.travel(stations.max())
     if isinstance(position, str):
         try:
             position = float(position)
         except ValueError:
             return named[_choice("position", str(position), named, " Or give a diameter.")]
-    least, most = sorted(2 * flank.radius(each) for each in (low if engagement.mate else 0, high))
-    limits = least - _ROUNDED_DIAMETER, most + _ROUNDED_DIAMETER
-    try:
-        diameter = meshed.within("position", position, *limits)
-    except DesignError:
+    least, most = sorted(2 * flank.radius(each) for each in (stations.min(), stations.max()))
+    slack = _ROUNDED_DIAMETER
+    if not isinstance(position, Real) or not least - slack <= position <= most + slack:
         raise DesignError(
             f"position = {shown(position)} is not on the working flank. Give a diameter from "
             f"{least:.3f} to {most:.3f}, or one of: {', '.join(named)}."
-        ) from None
-    return float(flank.station(diameter / 2))
+        )
+    return engagement.travel(float(flank.station(position / 2)))
 
 
 def _count(teeth: int | str | None) -> int | None:
@@ -193,7 +215,7 @@ def _cases(duty: Duty, model: str, chosen: bool) -> dict[str, Case]:
             "model = contact needs two gears that roll on each other, with [pinion] and [wheel]. "
             "For a single gear, a rack's pinion or a coupling, choose plane or solid."
         )
-    cases: dict[str, Case] = {"": contact_case(duty, duty.engagement.travel(duty.station), 1)}
+    cases: dict[str, Case] = {"": contact_case(duty, duty.travel, 1)}
     if (travel := two_pair_travel(duty, chosen)) is not None:
         cases[_TWO_PAIRS] = contact_case(duty, travel, 2)
     return cases
@@ -207,9 +229,10 @@ def _solution(case: Case, solver: str, deck: Path) -> Solution:
     return solve_plane(case.model)
 
 
-def _iso(gear: Design, duty: Duty) -> dict[str, float] | None:
+def _iso(gear: Design, duty: Duty, halved: bool) -> dict[str, float] | None:
     if not isinstance(gear, InvoluteGear) or duty.engagement.is_coupled:
         return None
     low, high = face_span(duty.engagement)
     radius = duty.engagement.flank.radius(duty.station)
-    return iso_root_stress(gear.tooth, high - low, duty.torque, radius)
+    helices = 2 if gear.herringbone and not halved else 1
+    return iso_root_stress(gear.tooth, high - low, duty.torque, radius, helices)

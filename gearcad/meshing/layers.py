@@ -13,6 +13,7 @@ from gearcad.base.arrays import Floats, Ints, Points, polar_angle, turned, vecto
 from gearcad.base.errors import DesignError
 from gearcad.flanks.surface import Surface
 from gearcad.meshing.elements import TETRAHEDRON_EDGES, TRIANGLE_EDGES, Mesh, angles
+from gearcad.meshing.polish import smoothed
 from gearcad.meshing.section import Section, band_heights
 from gearcad.meshing.sectors import SOLID_FILLET_MODULES, Outline
 
@@ -23,6 +24,8 @@ _LAYER_SIZE = 10.0
 _STRAIGHT_LAYERS = 10
 """Straight teeth need no more at the default size, however wide they are."""
 _UNMOVED = 1e-10
+_SQUEEZED, _CRUSHED = 30.0, 15.0
+"""The angles under which a section is smoothed again, and under which it is refused."""
 
 # Cells as (corner, level) pairs. With the corners in the order of their numbers, every diagonal
 # rises toward the higher number, so neighbors agree on it.
@@ -74,11 +77,12 @@ def swept(mesh: Mesh, outline: Outline, section: Section, z: Floats) -> Mesh:
     smallest = mesh.smallest_angles
     if np.abs(shifts).max() > _UNMOVED:
         sections += _spread(mesh, outline.edges, shifts)
+        _ease(mesh, sections)
         smallest = angles(sections[:, mesh.elements[:, :3], :2]).min(axis=-1).ravel()
-    if smallest.min() <= 0:
+    if smallest.min() < _CRUSHED:
         raise DesignError(
-            "face_width: the teeth change so much along the face that the mesh of the middle "
-            "section folds over. Narrow the face, lessen the crowning or use --model plane."
+            "chamfer or crowning changes the teeth so much along the face that the mesh of the "
+            "middle section cannot follow. Make it smaller, or use --model plane."
         )
     count, layers = len(mesh.nodes), len(z) // 2
     elements = _stacked(mesh.elements, _TETRAHEDRA, count, layers)
@@ -131,6 +135,24 @@ def _spread(mesh: Mesh, edges: Ints, shifts: Points) -> Points:
     inside = ~np.isin(middles, given)
     result[middles[inside]] = (result[starts[inside]] + result[ends[inside]]) / 2
     return result.transpose(1, 0, 2)
+
+
+def _ease(mesh: Mesh, sections: Points) -> None:
+    """Smooth the (levels, n, 3) sections in place, about the triangles that any of them squeezes."""
+    corners, middles = mesh.elements[:, :3], mesh.elements[:, 3:]
+    squeezed = angles(sections[:, corners, :2]).min(axis=(0, 2)) < _SQUEEZED
+    fixed = mesh.nodes_on(*mesh.boundaries)
+    loose = np.setdiff1d(corners[np.isin(corners, corners[squeezed]).any(axis=1)], fixed)
+    if not loose.size:
+        return
+    around = corners[np.isin(corners, loose).any(axis=1)]
+    nodes, triangles = np.unique(around, return_inverse=True)
+    inside = ~np.isin(middles, fixed)
+    for points in sections:
+        points[nodes, :2] = smoothed(
+            points[nodes, :2], triangles, np.searchsorted(nodes, loose), 60
+        )
+        points[middles[inside]] = points[corners[:, TRIANGLE_EDGES][inside]].mean(axis=1)
 
 
 def _stacked(cells: Ints, pattern: Ints, count: int, layers: int) -> Ints:

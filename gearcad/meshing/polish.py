@@ -29,12 +29,13 @@ def polished(points: Points, triangles: Ints, fixed: int) -> tuple[Points, Ints]
 
 
 def _relaxed(points: Points, triangles: Ints, fixed: int) -> tuple[Points, Ints]:
+    loose = slice(fixed, None)
     triangles = _flipped(points, triangles)
-    points = _smoothed(points, triangles, fixed, sweeps=3, sharpness=5)
+    points = smoothed(points, triangles, loose, sweeps=3, sharpness=5)
     triangles = _flipped(points, triangles, _best_valences(points, triangles))
-    points = _smoothed(points, triangles, fixed, sweeps=8, sharpness=7)
+    points = smoothed(points, triangles, loose, sweeps=8, sharpness=7)
     triangles = _flipped(points, triangles)
-    return _smoothed(points, triangles, fixed, sweeps=20, sharpness=22), triangles
+    return smoothed(points, triangles, loose), triangles
 
 
 def _divided(points: Points, triangles: Ints) -> tuple[Points, Ints] | None:
@@ -102,8 +103,10 @@ def _independent(groups: Ints, gain: Floats, nodes: int) -> Bools:
     return np.all(best[groups] == rank[:, None], axis=1)
 
 
-def _smoothed(points: Points, triangles: Ints, fixed: int, sweeps: int, sharpness: float) -> Points:
-    """Move the nodes so as to widen small angles, by damped Gauss-Newton steps.
+def smoothed(
+    points: Points, triangles: Ints, loose: Ints | slice, sweeps: int = 20, sharpness: float = 22
+) -> Points:
+    """Move the `loose` nodes so as to widen small angles, by damped Gauss-Newton steps.
 
     Within a triangle an angle weighs exp(-sharpness × angle), in radians. The steps are about
     1 / sharpness of an edge long.
@@ -125,5 +128,5 @@ def _smoothed(points: Points, triangles: Ints, fixed: int, sweeps: int, sharpnes
         stiffness = (weight + weight[_NEXT]) * (ahead.real**2 + ahead.imag**2)
         stiffness = np.bincount(nodes, (stiffness + stiffness[_PREVIOUS]).ravel())
         moves = np.bincount(nodes, pull.real.ravel()) + 1j * np.bincount(nodes, pull.imag.ravel())
-        z[fixed:] += (moves / stiffness)[fixed:] * (_DAMPING / sharpness)
+        z[loose] += (moves / stiffness)[loose] * (_DAMPING / sharpness)
     return np.column_stack([z.real, z.imag])

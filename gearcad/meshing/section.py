@@ -1,6 +1,6 @@
 """A transverse section of the exact surface."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -21,6 +21,11 @@ _USE_STEP = "Write its STEP file with `gearcad build`, and mesh that, for instan
 def body_radius(surface: Surface) -> float:
     """The plain cylinder at which meshes end: the bore, zero without one, or a ring's rim."""
     return surface.mount_radius
+
+
+def first_run(surface: Surface) -> Surface:
+    """The teeth up to a center gap, if there is one."""
+    return replace(surface, bands=surface.runs[0], gap=None) if surface.gap else surface
 
 
 def band_heights(surface: Surface) -> Floats:
@@ -64,7 +69,7 @@ class Section:
         if surface.gap:
             raise DesignError(
                 "center_gap parts the teeth, and a mesh is swept along unbroken ones. Set it to 0, "
-                "or model one half as a helical gear at half the torque."
+                "or mesh one half as a helical gear."
             )
         if not is_cylindrical(surface):
             raise DesignError(

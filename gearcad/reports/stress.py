@@ -45,7 +45,7 @@ def write_stress_picture(
         show(0, tresca, top, middle, _TEETH_VIEW * module, f"Tresca stress{where}")
         peak = solution.principal[worst, 2]
         title = f"Root: largest principal stress, {peak:.4g} MPa"
-        show(1, solution.principal[:, 2], abs(peak), root, _ROOT_VIEW * module, title)
+        show(1, solution.principal[:, 2], max(peak, top / 100), root, _ROOT_VIEW * module, title)
         if solid:
             axes[2].plot(*case.along_face(solution), color=LINE, marker=".")
             axes[2].set(xlabel="z, mm", ylabel="MPa", title="Root stress along the face", ylim=0)

@@ -21,9 +21,7 @@ Size = Annotated[
     float | None,
     typer.Option(help="Of the elements in the fillets, in mm. All others scale with it."),
 ]
-Teeth = Annotated[
-    str | None, typer.Option(help="How many to mesh, or all.  [default: all in a plane model]")
-]
+Teeth = Annotated[str | None, typer.Option(help="How many to mesh, or all.  [default: enough]")]
 Formats = Annotated[
     str,
     typer.Option("--format", help="Beside inp and vtu: msh (Gmsh), bdf (Nastran), with commas."),
