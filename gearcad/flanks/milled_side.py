@@ -91,7 +91,7 @@ class MilledSide:
         except NotSmooth:
             raise DesignError(
                 f"the {cut.side} flank cannot be solved over the whole face: the cutter leaves no "
-                f"smooth surface from toe to heel. {ADVICE}"
+                f"smooth surface from toe to heel, or undercuts most of it. {ADVICE}"
             ) from None
         return side
 
@@ -148,6 +148,7 @@ class MilledSide:
         rising = self.flank.slope(u, v)[..., 0] > 0
         if not rising[-1].all() or (rising[:-1] & ~rising[1:]).any():
             raise NotSmooth
+        _ = self.fillet.section
         points, normals = self.fillet.points(u, v), self.fillet.normals(u, v)
         along = np.gradient(points, axis=1)
         facing = dot(np.cross(np.diff(points, axis=0), along[1:]), normals[1:])

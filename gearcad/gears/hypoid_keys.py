@@ -60,7 +60,7 @@ class PinionCut(Keys):
 
 
 class BlankKeys(Keys):
-    face_width: Length
+    face_width: Annotated[Length, Field(ge=0.1)]
     outer_cone_distance: Length
     pitch_angle: ConeAngle
     face_angle: ConeAngle

@@ -23,6 +23,8 @@ from gearcad.metrology.machining import Machining
 SIDES = ("concave", "convex")
 _ALONG = np.linspace(0, 1, 65)
 _NARROWEST = 5 * MIN_EDGE
+_SPARE = 1.3
+"""A generated fillet gives way a little less than the blade's corner does."""
 _THIN_TIP_MODULES = 0.1
 _ROOT_MISS_DEPTHS = 0.1
 
@@ -99,10 +101,13 @@ class HypoidPart(_OfHypoid, BlankKeys, Gear):
                 f"{self._thickening()}."
             )
         if root.min() < _NARROWEST:
+            cuts = [side.fillet.cut for side in tooth.sides.values()]
+            share = 1 + _SPARE * (root.min() - _NARROWEST) / sum(cut.edge_length for cut in cuts)
+            smaller = f"Lower edge_radius to about {share:.0%} on both, c" if share > 0.1 else "C"
             raise DesignError(
                 f"the fillets of the concave and the convex flank overlap by {-root.min():.2f} mm "
-                f"{where(_ALONG[root.argmin()])}: no cutter fits such a slot. Lower edge_radius, "
-                f"check teeth = {self.teeth}, or widen the slot."
+                f"{where(_ALONG[root.argmin()])}: no cutter fits such a slot. {smaller}heck "
+                f"teeth = {self.teeth}, or widen the slot."
             )
         if any(side.is_undercut(_ALONG).any() for side in tooth.sides.values()):
             neck = tooth.neck(_ALONG)

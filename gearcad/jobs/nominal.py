@@ -97,6 +97,8 @@ def _format_names(formats: str | Iterable[str]) -> list[str]:
 
 def _reach(piece: Workpiece, nominals: Nominals, radius: float | None) -> tuple[int, list[str]]:
     """How many points a ball cannot reach, and a warning if there are any."""
+    if radius and piece.surface.is_rack:
+        return 0, ["On a rack it is not checked that the ball reaches the points."]
     tally = Counter(filter(None, obstacles(piece, nominals, radius))) if radius else Counter()
     if not radius or not tally:
         return 0, []

@@ -103,9 +103,10 @@ def _topography(grid: FlankGrid, readings: Readings, deviations: Floats, zero: s
     """References that all read nothing were zeroed one by one, and say nothing of the thickness,
     unless the table's angles were noted.
     """
-    noted = np.isfinite(readings.touch_angles).all(axis=1).any()
-    has_thickness = bool(noted or np.nan_to_num(grid.at_reference(readings.values)).any())
-    return Topography(grid, deviations, has_thickness, zero == "table", table_turns(readings, grid))
+    turns = table_turns(readings, grid)
+    if np.isnan(turns).all() and np.nan_to_num(grid.at_reference(readings.values)).any():
+        turns = np.zeros_like(turns)
+    return Topography(grid, deviations, zero == "table", turns)
 
 
 def _probe(

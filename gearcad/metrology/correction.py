@@ -56,8 +56,9 @@ def correction_for(
     them. A step of a setting costs as much as the scatter of one point.
     """
     grid, thickness = topography.grid, topography.thickness_angle
+    held, told = topography.positions or np.zeros((2, 2))
     before = mean_of(grid.turned_to_zero(topography.measured))
-    target = before + np.abs(grid.arms) * (thickness or 0.0) / 2
+    target = before + grid.arms * held[:, None, None]
     known = np.isfinite(target)
     if known.sum() < _POINTS_PER_SETTING * len(settings):
         return None
@@ -68,7 +69,7 @@ def correction_for(
     count, deviations = len(settings), machining.deviations(grid.radius, grid.z)
 
     def model(amounts: Floats) -> Floats:
-        return deviations(steps @ amounts[:count], turns @ amounts[count:])
+        return deviations(steps @ amounts[:count], turns @ amounts[count:] - told)
 
     amounts = _fit(lambda each: model(each)[known], target[known], count, turns.shape[1])
     if amounts is None:

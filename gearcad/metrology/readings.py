@@ -12,7 +12,7 @@ from gearcad.base.arrays import Floats, Ints, dot
 from gearcad.base.errors import DesignError, suggestion
 from gearcad.base.tables import Row, Table, open_table
 from gearcad.metrology import rotary_table
-from gearcad.metrology.topography import FlankGrid
+from gearcad.metrology.topography import FlankGrid, differences
 
 _MAX_BYTES = 50_000_000
 _HEADER_WITHIN = 30
@@ -91,28 +91,19 @@ def deviations_from(readings: Floats, grid: FlankGrid, radius: float, curved: bo
         start = np.broadcast_to(grid.points[side], centers.shape)
         feet, distances = rotary_table.under_ball(grid.surface, name, centers, start)
         touched = np.where(np.isnan(distances + flat), flat, distances - radius)
-        slopes = grid.slopes(side, _differences(touched, 1), _differences(touched, 2))
+        slopes = grid.slopes(side, differences(touched, 1), differences(touched, 2))
         deviations[teeth, side] = touched - dot(slopes, feet - grid.points[side])
     return deviations
 
 
 def table_turns(readings: Readings, grid: FlankGrid) -> Floats:
-    """(teeth, sides) radians by which the touch angles put a tooth's flanks off their places."""
+    """(teeth, sides) radians by which the touch angles put a tooth's flanks off their places.
+
+    They are NaN for a tooth that lacks an angle.
+    """
     nominal = rotary_table.table_angles(grid.reference_normals).ravel()
     apart, pitch = np.diff(nominal - readings.touch_angles, axis=1), grid.surface.pitch_angle
-    return np.nan_to_num((apart + pitch / 2) % pitch - pitch / 2) * [-0.5, 0.5]
-
-
-def _differences(values: Floats, axis: int) -> Floats:
-    """Per step of the grid. Beside a missing point they are one-sided, and for a lone one zero."""
-    central = np.gradient(values, axis=axis, edge_order=2)
-    ahead, behind = (
-        np.diff(values, axis=axis, append=np.nan),
-        np.diff(values, axis=axis, prepend=np.nan),
-    )
-    return np.nan_to_num(
-        np.where(np.isnan(central), np.where(np.isnan(ahead), behind, ahead), central)
-    )
+    return ((apart + pitch / 2) % pitch - pitch / 2) * [-0.5, 0.5]
 
 
 def _header(rows: Iterator[Row]) -> list[str] | None:

@@ -1,6 +1,5 @@
 """The topography of a bevel gear's flanks: deviations on the grid, zero at the reference point."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,8 +14,9 @@ from gearcad.metrology.nominal import flanks_at
 _FORM_TERMS = [0, 1, 2, 3, 4, 6]
 """1, y, y², x, xy and x², among the products of powers up to the second."""
 _DETERMINED = 1e-3
-_ON_NODE = 0.1
+_ON_NODE = 0.3
 """In steps of the grid."""
+_MOSTLY = 0.9
 _DEGREES = ((4, 6), (3, 4), (2, 2), (1, 1))
 _MOST_POINTS = 3000
 
@@ -80,12 +80,12 @@ class Topography:
     grid: FlankGrid
     measured: Floats
     """(teeth, sides, rows, columns) in mm, each tooth in one position; NaN where not measured."""
-    has_thickness: bool = True
-    """Whether a tooth's two flanks were measured from the same zero."""
     by_turning: bool = True
     """If not, the reference point's deviation is subtracted from all."""
     turns: Floats | float = 0.0
-    """(teeth, sides) radians by which the flanks are off as well, as told by the table."""
+    """(teeth, sides) radians by which the flanks are off as well, as told by the table; NaN if
+    each flank had a zero of its own that is not known.
+    """
 
     @cached_property
     def zeroed(self) -> Floats:
@@ -104,12 +104,20 @@ class Topography:
         return np.flatnonzero(np.isfinite(self.zeroed).any(axis=(1, 2, 3))).tolist()
 
     @cached_property
+    def positions(self) -> tuple[Floats, Floats] | None:
+        """The mean (sides,) turns of the reference points that the deviations hold, and those that
+        the table tells, in radians. None if no tooth has both flanks from one zero.
+        """
+        held = self.grid.at_reference(self.measured / self.grid.arms)[..., 0, 0]
+        told = np.broadcast_to(self.turns, held.shape)
+        whole = np.isfinite(held + told).all(axis=1)
+        return (held[whole].mean(axis=0), told[whole].mean(axis=0)) if whole.any() else None
+
+    @property
     def thickness_angle(self) -> float | None:
         """The teeth's mean excess between the reference points, in radians."""
-        arms = self.grid.at_reference(self.grid.arms).ravel()
-        turns = self.grid.at_reference(self.measured)[..., 0, 0] / arms + self.turns
-        mean = float(mean_of(turns @ np.sign(arms)))
-        return mean if self.has_thickness and math.isfinite(mean) else None
+        facing = np.sign(self.grid.at_reference(self.grid.arms)).ravel()
+        return None if self.positions is None else float(np.add(*self.positions) @ facing)
 
     def thickness(self, angle: float | None) -> float | None:
         """Such an angle as a normal thickness, in mm."""
@@ -148,10 +156,18 @@ def mean_of(values: Floats) -> Floats:
     )
 
 
+def differences(values: Floats, axis: int) -> Floats:
+    """Per step of the grid. Beside a missing point they are one-sided, and for a lone one zero."""
+    central = np.gradient(values, axis=axis, edge_order=2)
+    ahead = np.diff(values, axis=axis, append=np.nan)
+    one_sided = np.where(np.isnan(ahead), np.diff(values, axis=axis, prepend=np.nan), ahead)
+    return np.nan_to_num(np.where(np.isnan(central), one_sided, central))
+
+
 def on_nodes(steps: Points, deviations: Floats, shape: tuple[int, int]) -> Floats:
     """One flank's deviations on the grid, from those at (n, 2) fractional rows and columns.
 
-    Points that were probed on the grid keep their values. Others, such as a scan's, are smoothed
+    Points that were probed on the grid are only slid onto it. Others, such as a scan's, are smoothed
     by a polynomial. A node with no point within a step of it is NaN.
     """
     nearest = np.rint(steps).astype(np.int64)
@@ -159,9 +175,17 @@ def on_nodes(steps: Points, deviations: Floats, shape: tuple[int, int]) -> Float
     hit = inside & (np.abs(steps - nearest).max(axis=1, initial=0) < _ON_NODE)
     nodes = np.ravel_multi_index(tuple(nearest[hit].T), shape)
     count = np.bincount(nodes, minlength=shape[0] * shape[1])
-    if 2 * hit.sum() > inside.sum() or (count == 1).all():
-        total = np.bincount(nodes, deviations[hit], len(count))
-        return np.where(count > 0, total / np.maximum(count, 1), np.nan).reshape(shape)
+    if hit.sum() >= _MOSTLY * inside.sum():
+        values, *beside = (
+            (np.bincount(nodes, each[hit], len(count)) / np.where(count, count, np.nan)).reshape(
+                shape
+            )
+            for each in (deviations, *(steps - nearest).T)
+        )
+        slid = values
+        for _ in range(2):
+            slid = values - beside[0] * differences(slid, 0) - beside[1] * differences(slid, 1)
+        return slid
     stride = 1 + int(inside.sum()) // _MOST_POINTS
     return _smoothed(steps[inside][::stride], deviations[inside][::stride], shape)
 
