@@ -13,9 +13,11 @@ from gearcad.base.arrays import (
     Points,
     length,
     moved,
+    polar_radius,
     rotation,
     translation,
     turned,
+    vectors,
 )
 from gearcad.base.errors import DesignError, suggestion
 from gearcad.metrology.deviations import EDGE, FAR, Deviations, locate
@@ -24,6 +26,7 @@ from gearcad.metrology.workpiece import Workpiece
 METHODS = ("none", "rotation", "best-fit")
 
 _ROUGH_POINTS, _FINE_POINTS = 500, 20_000
+_CUT_POINTS = 4000
 _TURNS = 24
 _ROUGH_STEPS, _FINE_STEPS = 12, 12
 _SETTLED = 1e-7
@@ -77,10 +80,10 @@ def fine_alignment(piece: Workpiece, cloud: Cloud, method: str, motion: Matrix) 
         return motion
     some = cloud.sample(_FINE_POINTS)
     if method == "rotation":
-        return _refine(piece, some, motion, _ABOUT_Z)[0]
+        return _onto_cuts(piece, some, _refine(piece, some, motion, _ABOUT_Z)[0])
     motion = _onto_face(piece, some, *_refine(piece, some, motion, _ALL_SIX))
     pitches = round(turn_of(motion) / piece.surface.pitch_angle) if motion[2, 2] > 0 else 0
-    return piece.surface.motion(-pitches) @ motion
+    return _onto_cuts(piece, some, piece.surface.motion(-pitches) @ motion)
 
 
 def turn_of(motion: Matrix) -> float:
@@ -110,6 +113,20 @@ def _onto_face(piece: Workpiece, some: Cloud, motion: Matrix, found: Deviations)
     start = _best_turn(piece, some.sample(_ROUGH_POINTS), translation(z=rise) @ motion)
     centered, there = _refine(piece, some, start, _ALL_SIX)
     return centered if _misfit(piece, there).mean() < _misfit(piece, found).mean() else motion
+
+
+def _onto_cuts(piece: Workpiece, some: Cloud, motion: Matrix) -> Matrix:
+    """A scanned keyway or hole tells which tooth is the first."""
+    if not piece.surface.cuts:
+        return motion
+    few = some.sample(_CUT_POINTS)
+    off_teeth = few.on(piece, motion, rough=True).tooth < 0
+    turns = [piece.surface.motion(pitches) @ motion for pitches in range(piece.surface.teeth)]
+    gaps = (piece.body.distance(moved(few.points[off_teeth], turn))[0] for turn in turns)
+    strays = np.array(
+        [np.sum(np.abs(gap - few.probe[off_teeth]) > piece.stray_limit) for gap in gaps]
+    )
+    return turns[strays.argmin()] if strays[0] > 2 * strays.min() + 5 else motion
 
 
 def _middle_z(piece: Workpiece) -> float:
@@ -167,7 +184,7 @@ def _step(
     if not count:
         return np.eye(4), 0.0
     center = np.array([0.0, 0.0, found.contact[:, 2].mean()])
-    arm = float(length(found.contact - center).max())
+    arm = max(float(length(found.contact - center).max()), piece.module)
     effects = np.hstack([np.cross(found.contact - center, found.normal) / arm, found.normal])
     left, strengths, right = np.linalg.svd(effects[:, freedoms], full_matrices=False)
     shares = left.T @ found.deviation
@@ -189,12 +206,21 @@ def _upright_poses(piece: Workpiece, points: Points) -> Iterator[Matrix]:
 
     if len(points) < 6:
         return
+    radii = piece.surface.zone.grid(2, 2)[0]
     axes = np.linalg.eigh(np.cov(points.T))[1].T
     axes = np.concatenate([axes, -axes])
     for axis in axes[np.argsort(-axes[:, 2])]:
         pose = np.eye(4)
         pose[:3, :3] = Rotation.align_vectors([0.0, 0.0, 1.0], axis)[0].as_matrix()
-        x, y, z = moved(points, pose).T
-        circle = np.linalg.lstsq(np.stack([2 * x, 2 * y, np.ones(len(x))], 1), x**2 + y**2)[0]
-        rise = _middle_z(piece) - np.percentile(z, [1, 99]).mean()
-        yield translation(-circle[0], -circle[1], rise) @ pose
+        upright = moved(points, pose)
+        center = _circle_center(upright)
+        # A scan's hub and web would pull the center away from that of the teeth.
+        toothed = np.abs(polar_radius(upright[:, :2] - center) - radii.mean()) < np.ptp(radii)
+        upright = upright[toothed] if toothed.sum() > 5 else upright
+        rise = _middle_z(piece) - np.percentile(upright[:, 2], [1, 99]).mean()
+        yield translation(*-_circle_center(upright), rise) @ pose
+
+
+def _circle_center(points: Points) -> Points:
+    x, y = points[:, 0], points[:, 1]
+    return np.linalg.lstsq(vectors(2 * x, 2 * y, 1.0), x**2 + y**2)[0][:2]

@@ -21,7 +21,9 @@ class Chart(ABC):
     height: float
     width: float
     profile_extent: Range
-    """The x and y between which the flank is known to lie."""
+    """The x between which the flank is known to lie, all along the face."""
+    middle_extent: Range
+    """The same at mid-face, where a crowned tip stands higher."""
     face_extent: Range
 
     @abstractmethod
@@ -44,20 +46,27 @@ class Chart(ABC):
 class CylinderChart(Chart):
     """x is roll length if there is a base circle, and radial height if not; y is z."""
 
-    def __init__(self, zone: Rectangle, base_radius: float) -> None:
+    def __init__(
+        self, zone: Rectangle, base_radius: float, tip_radius: float, face_extent: Range
+    ) -> None:
         self._base_radius = base_radius
-        self._start, end = self._roll(np.array([zone.form_radius, zone.tip_radius])).tolist()
+        radii = np.array([zone.form_radius, zone.tip_radius, tip_radius])
+        self._start, end, tip = self._roll(radii).tolist()
         self._way = np.sign(end - self._start)
-        self.height, self.width = abs(end - self._start), zone.face_width
-        self.profile_extent, self.face_extent = (0.0, self.height), (0.0, self.width)
+        self.height, self.width = abs(tip - self._start), zone.face_width
+        self.profile_extent, self.middle_extent = (0.0, abs(end - self._start)), (0.0, self.height)
+        self.face_extent = face_extent
 
     def place(self, circles: Points) -> Points:
         return vectors(self._way * (self._roll(circles[..., 0]) - self._start), circles[..., 1])
 
     def circles(self, x: Floats | float, y: Floats | float) -> Points:
-        return vectors(np.hypot(self._base_radius, self._start + self._way * x), y)
+        roll = self._start + self._way * np.asarray(x)
+        return vectors(np.hypot(self._base_radius, roll) if self._base_radius else roll, y)
 
     def _roll(self, radius: Floats) -> Floats:
+        if not self._base_radius:
+            return radius
         return np.sqrt(np.maximum(radius**2 - self._base_radius**2, 0))
 
 
@@ -74,6 +83,7 @@ class GridChart(Chart):
         self.profile_extent, self.face_extent = zip(
             self._origin.tolist(), (self._origin + spans).tolist(), strict=True
         )
+        self.middle_extent = self.profile_extent
 
     def place(self, circles: Points) -> Points:
         steps = np.full(circles.shape, (_NODES - 1) / 2)

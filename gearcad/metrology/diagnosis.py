@@ -67,7 +67,13 @@ def _suspects(
             sentence = f"They are most likely in another unit, {name}: give --unit {name}."
             yield sentence, piece, Cloud(points * size / UNITS[unit], probe), turning
     for name, other in others.items():
-        yield f"They are of another gear, the {name}: give --part {name}.", other, cloud, turning
+        if not other.surface.is_rack:
+            yield (
+                f"They are of another gear, the {name}: give --part {name}.",
+                other,
+                cloud,
+                turning,
+            )
     if probe.any():
         sentence = "They are most likely surface points already: leave out --probe-radius."
         yield sentence, piece, Cloud(points, 0 * probe), turning

@@ -78,7 +78,7 @@ def evaluate(piece: Workpiece, found: Deviations, plan: Plan) -> Evaluation:
         signs = _hand(piece, stretch) * np.sign(positions.levers)
         lines = traces(stretch, 1, chart.height).items()
         helices.append(
-            {key: replace(each, slope=signs[key[0]] * each.slope) for key, each in lines}
+            {key: replace(each, slope=float(signs[key[0]]) * each.slope) for key, each in lines}
         )
     return Evaluation(
         plan,
@@ -116,8 +116,8 @@ def _by_flank(piece: Workpiece, found: Deviations) -> dict[Flank, Floats]:
 def _hand(piece: Workpiece, stretch: Stretch) -> int:
     """-1 where the teeth wind like a left hand, else 1."""
     chart = piece.chart
-    middle = float(np.clip(np.mean(stretch.inner), *chart.face_extent))
-    y = np.clip(middle + np.array([-1e-3, 1e-3]) * chart.width, *chart.face_extent)
-    points, _ = piece.flanks_at(chart.height / 2, y)
+    helix = min(piece.helices, key=lambda each: abs(each.middle - sum(stretch.inner) / 2))
+    y = helix.middle + np.array([-0.01, 0.01]) * np.ptp(helix.span)
+    points, _ = piece.flanks_at(sum(chart.profile_extent) / 2, y)
     lean = np.diff(np.unwrap(polar_angle(points))).mean() * polar_radius(points).mean() / np.ptp(y)
     return -1 if lean < -_SPUR_LEAN else 1

@@ -21,7 +21,7 @@ from gearcad.base.arrays import (
     vectors,
 )
 from gearcad.base.errors import DesignError
-from gearcad.metrology.deviations import CHUNK, locate, place_names
+from gearcad.metrology.deviations import locate, place_names
 from gearcad.metrology.nominal import Nominals, flanks_at
 from gearcad.metrology.workpiece import Workpiece
 
@@ -120,25 +120,42 @@ class _Router:
     def __init__(self, piece: Workpiece, nominals: Nominals, radius: float) -> None:
         self.piece, self.radius = piece, radius
         chart, count = piece.chart, len(nominals.points)
-        self.middles = self._space_middles(nominals, axial(nominals.points), radius)
         y = np.clip(chart.place(axial(nominals.points))[:, 1], *chart.face_extent)
-        self.gates, self.mouths = self._gates(nominals, y)
-        self.hubs = self._gates(nominals, np.full(count, chart.width / 2))[0]
-        open_way = self.clear(self.gates, self.mouths) & self.clear(self.mouths, self.middles)
-        self.approach, self.starts = np.zeros(count), self.middles.copy()
-        centers = nominals.points + radius * nominals.normals
-        open_way &= self.air(centers) > -_TOUCHING
+        self.hubs = self._gates(nominals, np.full(count, piece.helices[0].middle))[0]
+        self.approach = np.zeros(count)
+        self._ways = np.zeros((count, 4, 3))
+        """For each point: over the tips, two places on the way down, and the approach's start."""
+        gates, mouths = self._gates(nominals, y)
+        middles = self._space_middles(nominals, axial(nominals.points), radius)
+        self._try(nominals, gates, mouths, middles)
+        # High on a round tooth, the way from the middle of the space grazes it: come from above.
+        above = nominals.points + (radius + _CLEAR_MODULES * piece.module) * nominals.normals
+        self._try(nominals, _at_angle(axial(gates), polar_angle(above)), above, above)
+
+    @property
+    def starts(self) -> Points:
+        return self._ways[:, -1]
+
+    def _try(self, nominals: Nominals, gates: Points, mouths: Points, middles: Points) -> None:
+        """Give these ways to the points that have none yet, where they are clear."""
+        centers = nominals.points + self.radius * nominals.normals
+        waiting = np.flatnonzero(self.approach == 0)
+        waiting = waiting[self.air(centers[waiting]) > -_TOUCHING]
+        for start, end in ((gates, mouths), (mouths, middles)):
+            waiting = waiting[self.clear(start[waiting], end[waiting])]
         for modules in _APPROACH_MODULES:
-            waiting = np.flatnonzero(open_way & (self.approach == 0))
-            approach = round(modules * piece.module, 4)
-            starts = centers[waiting] + approach * nominals.normals[waiting]
-            fits = (self.air(starts) > approach / 2) & self.clear(self.middles[waiting], starts)
-            self.approach[waiting[fits]], self.starts[waiting[fits]] = approach, starts[fits]
+            approach = round(modules * self.piece.module, 4)
+            starts = centers + approach * nominals.normals
+            fits = self.air(starts[waiting]) > approach / 2
+            fits &= self.clear(middles[waiting], starts[waiting])
+            chosen, waiting = waiting[fits], waiting[~fits]
+            self.approach[chosen] = approach
+            self._ways[chosen] = np.stack([gates, mouths, middles, starts], axis=1)[chosen]
 
     def way_in(self, spot: int) -> Points:
         """From above the middle of the face to where the ball starts its approach."""
-        over = [self.hubs[spot], *self.arc(self.hubs[spot], self.gates[spot]), self.gates[spot]]
-        return np.array([*over, self.mouths[spot], self.middles[spot], self.starts[spot]])
+        hub, way = self.hubs[spot], self._ways[spot]
+        return np.array([hub, *self.arc(hub, way[0]), *way])
 
     def arc(self, start: Points, end: Points) -> list[Points]:
         """The points between two that keep a move on its way around the axis."""
@@ -151,12 +168,13 @@ class _Router:
         return list(_at_angle(circles, polar_angle(start) + shares * turn))
 
     def air(self, centers: Points) -> Floats:
-        """The gap between the ball and the teeth; infinite if it is wide."""
-        gaps = np.full(len(centers), np.inf)
-        for start in range(0, len(centers), CHUNK):
-            reach = self.radius + 2 * self.piece.module
-            feet = self.piece.finder.nearest(centers[start : start + CHUNK], reach)
-            gaps[start + feet.index] = feet.distance - self.radius
+        """The gap between the ball and the teeth: exact if narrow, else a little less, or inf."""
+        finder, reach = self.piece.finder, self.radius + 2 * self.piece.module
+        gaps, seeds = np.full(len(centers), np.inf), finder.rough(centers, reach)
+        gaps[seeds.index] = seeds.distance - finder.spacing - self.radius
+        narrow = np.flatnonzero(gaps < finder.spacing)
+        feet = finder.nearest(centers[narrow], reach)
+        gaps[narrow[feet.index]] = feet.distance - self.radius
         return gaps
 
     def clear(self, starts: Points, ends: Points) -> Bools:
@@ -177,7 +195,7 @@ class _Router:
 
     def parking(self, hub: Points) -> Points:
         """Straight along the axis from a hub, beyond the end of the part that leaves room."""
-        heights, room = self.piece.body.corners[:, 1], self.radius + 2 * self.piece.module
+        heights, room = self.piece.body.outlines[0][:, 1], self.radius + 2 * self.piece.module
         for z in (heights.max() + room, heights.min() - room):
             end = np.array([hub[0], hub[1], z])
             line = hub + np.linspace(0, 1, 200)[:, None] * (end - hub)
@@ -216,7 +234,7 @@ class _Router:
         y = np.linspace(*chart.face_extent, len(_SAMPLES))
         tops = chart.circles(chart.profile_extent[1], y)
         up = unit(tops - chart.circles(chart.height / 2, y))
-        for lift in self.radius + module * np.arange(1, 8, 0.5):
+        for lift in self.radius + module * np.arange(1, 12, 0.5):
             circles = tops + lift * up
             ring = _at_angle(circles[:, None], _SAMPLES * self.piece.surface.pitch_angle).reshape(
                 -1, 3

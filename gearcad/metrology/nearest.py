@@ -170,9 +170,11 @@ class Finder:
             band, place = divmod(patch, per_band)
             tooth, place = divmod(place + way * (axis == 0), per_band)
             other = (band + way * (axis == 1)) * per_band + place
-            neighbors[patch, border] = other if 0 <= other < count else -1
+            gap = self.surface.gap
+            parted = gap is not None and axis == 1 and band + (way > 0) == gap.band
+            neighbors[patch, border] = other if 0 <= other < count and not parted else -1
             teeth[patch, border] = tooth
-            if 0 <= other < count:
+            if neighbors[patch, border] >= 0:
                 ours = _corner_normals(self.nets[patch], axis, way)
                 theirs = _corner_normals(self.nets[other], axis, -way)
                 kink = length(ours - turned(theirs, tooth * self.surface.pitch_angle))

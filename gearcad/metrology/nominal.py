@@ -10,9 +10,9 @@ import numpy as np
 from gearcad.base.arrays import Bools, Floats, Ints, Points, length, moved, vectors
 from gearcad.flanks.surface import Surface
 
-_ASIDE = 0.3
-"""The share of the way to its neighbor by which a column steps off a ridge."""
-_RIDGE = 0.1
+_MAX_ASIDE = 0.3
+"""The share of the way to its neighbor by which a column steps off a sharp ridge."""
+_RIDGE = 0.005
 """In radians between the normals on either side."""
 
 
@@ -66,17 +66,24 @@ def nominal_grid(surface: Surface, rows: int = 5, columns: int = 9) -> Nominals:
 
 
 def grid_circles(surface: Surface, rows: int, columns: int) -> Points:
-    """The zone's grid. A middle column that would lie on a herringbone's apex stands beside it."""
+    """The zone's grid, with its middle column clear of any ridge."""
     circles = vectors(*surface.zone.grid(rows, columns))
     if columns % 2 and len(surface.bands) > 1:
         middle = columns // 2
         before = vectors(*surface.zone.grid(rows, max(columns, 3)))[:, max(middle - 1, 0)]
-        step = before - circles[:, middle]
-        beside = circles[rows // 2, middle] + np.array([[-1e-4], [1e-4]]) * step[rows // 2]
-        normals = flanks_at(surface, *beside.T)[1]
-        if length(np.diff(normals, axis=1)).max() > _RIDGE:
-            circles[:, middle] += _ASIDE * step
+        circles[:, middle] = beside_ridge(surface, circles[:, middle], before)
     return circles
+
+
+def beside_ridge(surface: Surface, column: Points, neighbor: Points) -> Points:
+    """(rows, 2) circles, moved toward others if they lie on a ridge such as a herringbone's apex.
+
+    On a ridge a point has two normals. Beside a shallow one, micrometers settle which.
+    """
+    step, row = neighbor - column, len(column) // 2
+    sides = column[row] + np.array([[-1e-4], [1e-4]]) * step[row]
+    kink = length(np.diff(flanks_at(surface, *sides.T)[1], axis=1)).max()
+    return column + min(2 * kink**2, _MAX_ASIDE) * step if kink > _RIDGE else column
 
 
 def flanks_at(surface: Surface, radius: Floats, z: Floats) -> tuple[Points, Points]:
@@ -100,6 +107,7 @@ def nominals_of(surface: Surface, patterns: Sequence[Pattern]) -> Nominals:
         blocks.append((*numbers, points.reshape(-1, 3), normals.reshape(-1, 3)))
         first_row += len(pattern.circles)
     joined = Nominals(surface.sides, *map(np.concatenate, zip(*blocks, strict=True)))
+    joined = joined[surface.holds(joined.points)]
     return joined[np.lexsort((joined.column, joined.row, joined.side, joined.tooth))]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from gearcad.base.arrays import Floats, Points
 from gearcad.base.errors import DesignError, suggestion
 from gearcad.metrology.chart import Range
-from gearcad.metrology.nominal import Pattern, grid_circles
+from gearcad.metrology.nominal import Pattern, beside_ridge, grid_circles
 from gearcad.metrology.plan import Plan, Stretch
 from gearcad.metrology.workpiece import Workpiece
 
@@ -93,16 +93,18 @@ def _circles(piece: Workpiece, plan: Plan, name: str, shape: tuple[int, int]) ->
     chart, (x, y) = piece.chart, plan.pitch_place
     if name == "grid":
         return grid_circles(piece.surface, *shape)
-    if name == "profile":
-        root, tip = chart.circles(np.array([0.0, chart.height]), y)
-        lowest = float(chart.place(root + _FILLET_MARGIN * (tip - root))[0])
-        extent = max(chart.profile_extent[0], lowest), chart.profile_extent[1]
-        return chart.circles(_stations(plan.profile, extent, shape[0])[:, None], y)
     if name == "helix":
         count = shape[1] // len(plan.helices)
         stations = [_stations(stretch, chart.face_extent, count) for stretch in plan.helices]
         return chart.circles(x, np.concatenate(stations)[None])
-    return chart.circles(np.full(shape, x), y)
+    heights = np.array([x])
+    if name == "profile":
+        root, tip = chart.circles(np.array([0.0, chart.height]), y)
+        lowest = float(chart.place(root + _FILLET_MARGIN * (tip - root))[0])
+        extent = max(chart.middle_extent[0], lowest), chart.middle_extent[1]
+        heights = _stations(plan.profile, extent, shape[0])
+    column, neighbor = chart.circles(heights, np.array([[y], [y - 0.1 * chart.width]]))
+    return beside_ridge(piece.surface, column, neighbor)[:, None]
 
 
 def _stations(stretch: Stretch, extent: Range, count: int) -> Floats:

@@ -64,12 +64,14 @@ def positions_of(
     probed = all(
         length((nearest(rows, place)[:2] - place) / size) < 0.002 for rows in around.values()
     )
-    scanned = not probed and all(len(rows) >= _CLOUD_POINTS for rows in around.values())
+    scanned = not probed and np.median([len(rows) for rows in around.values()]) >= _CLOUD_POINTS
     turns = np.full((2, piece.surface.teeth), np.nan)
     for key, rows in around.items():
-        turns[key] = _plane_at(rows, place, size) if scanned else nearest(rows, place)[2]
+        fitted = scanned and len(rows) > 3
+        turns[key] = _plane_at(rows, place, size) if fitted else nearest(rows, place)[2]
     x = float(np.clip(place[0], *_inside(chart.profile_extent)))
-    y = float(np.clip(place[1], *_inside(chart.face_extent)))
+    spots = [np.clip(place[1], *_inside(helix.span)) for helix in piece.helices]
+    y = float(np.clip(min(spots, key=lambda y: abs(y - place[1])), *_inside(chart.face_extent)))
     return Positions((x, y), turns, *piece.flanks_at(x, y))
 
 

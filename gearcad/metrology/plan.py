@@ -60,8 +60,7 @@ def plan_for(
     """The standard's plan, but for what is stated. Nothing outside a stated range counts."""
     chart = piece.chart
     remarks: list[str] = []
-    halves = 2 if piece.sheet.get("herringbone") else 1
-    width = chart.width / halves
+    first = piece.helices[0]
     _check_cutoffs(filtered, profile_cutoff=profile_cutoff, helix_cutoff=helix_cutoff)
 
     if profile_range is None:
@@ -72,23 +71,25 @@ def plan_for(
         )
     cutoff = profile_cutoff or max((inner[1] - inner[0]) / _WAVES, _MIN_CUTOFF)
     profile = Stretch(
-        inner, outer, chart.height - inner[0], cutoff if filtered else None, width / 2
+        inner, outer, chart.height - inner[0], cutoff if filtered else None, first.middle
     )
 
-    cutoff = helix_cutoff or max(width / _WAVES, cutoff)
+    cutoff = helix_cutoff or max(first.face_width / _WAVES, cutoff)
     across = _measuring_height(piece, inner, profile.across)
     stated = None
     if helix_range is not None:
         stated = _stated("helix_range", helix_range, chart.z, chart.width, remarks)
     helices = []
-    for half in range(halves):
-        outer = half * width, (half + 1) * width
+    for helix in piece.helices:
+        outer, width = helix.span, helix.face_width
         margin = min(_END_SHARE * width, piece.module)
         inner = _common((outer[0] + margin, outer[1] - margin), _loosely(chart.face_extent))
         if stated:
             inner = outer = _common(stated, outer)
         if inner[1] > inner[0]:
             helices.append(Stretch(inner, outer, width, cutoff if filtered else None, across))
+    if not helices:
+        raise DesignError("helix_range lies in the gap between the helices. Move it onto one.")
     return Plan(profile, tuple(helices), tuple(remarks))
 
 
@@ -97,7 +98,7 @@ def _usual_profile(piece: Workpiece) -> tuple[Range, Range]:
     if piece.active_diameter and piece.base_radius:
         start = float(chart.place(vectors(piece.active_diameter / 2, 0.0))[0])
         start = start if 0 < start < _PROFILE_SHARE * chart.height else 0.0
-    known = _loosely(chart.profile_extent)
+    known = _loosely(chart.middle_extent)
     end = start + _PROFILE_SHARE * (chart.height - start) if known[0] < 0 else known[1]
     start = max(start, known[0])
     return (start, end), (start, chart.height)
@@ -108,12 +109,15 @@ def _measuring_height(piece: Workpiece, profile: Range, across: float) -> float:
 
     On any other it is as near the middle as the flanks slant enough to seat a ball.
     """
-    chart, (low, high) = piece.chart, profile
+    chart = piece.chart
+    low, high = profile[0], min(profile[1], chart.profile_extent[1])
     if piece.base_radius:
         depth = -piece.module if piece.surface.internal else piece.module
         x = float(chart.place(vectors(chart.diameter(chart.height) / 2 - depth, 0.0))[0])
         if low < x < high:
             return x
+    if piece.surface.is_rack or high <= low:
+        return min((low + high) / 2, high)
     heights = low + (high - low) * _HEIGHT_SHARES
     points, normals = piece.flanks_at(heights, across)
     up = unit(chart.circles(high, across) - chart.circles(low, across))

@@ -40,7 +40,7 @@ def gear_size(piece: Workpiece) -> tuple[GearSize | None, str]:
             f"{opening}: they are for cylindrical involute gears. The values are their likes.",
         )
     sheet = piece.sheet
-    width = piece.chart.width / (2 if sheet.get("herringbone") else 1)
+    width = piece.helices[0].face_width
     teeth, diameter = piece.surface.teeth, sheet["reference_diameter"]
     size = GearSize(teeth, diameter, piece.module, width, sheet["helix_angle"])
     return (None, f"{opening}: {size.out_of_scope}.") if size.out_of_scope else (size, "")

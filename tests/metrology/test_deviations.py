@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import trimesh
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
@@ -25,6 +26,13 @@ PARTS = [
     ("cycloidal", "wheel"),
     ("hypoid-6-35", "pinion"),
     ("hypoid-8-43", "wheel"),
+    ("coupling", "sleeve"),
+    ("crowned-pair", "pinion"),
+    ("synthesized-pinion", "pinion"),
+    ("hobbed", "pinion"),
+    ("cycloid-drive", "pinion"),
+    ("lantern", "wheel"),
+    ("webbed-wheel", "gear"),
 ]
 
 
@@ -153,3 +161,25 @@ def test_another_gear_is_refused(change, tmp_path):
     _, points, _ = nominals(template("spur").replace(**change), tmp_path, grid="3x5")
     with pytest.raises(gearcad.DesignError, match="another gear"):
         compared(template("spur"), tmp_path, points)
+
+
+def test_a_scan_of_a_whole_part_in_any_frame(tmp_path):
+    teeth = {"module": 2, "teeth": 16, "face_width": 24, "helix_angle": 30, "herringbone": True}
+    gear = gearcad.InvoluteGear(**teeth, center_gap=4, chamfer=0.5, bore=12, keyway=True)
+    scan = trimesh.sample.sample_surface(gear.mesh(), 12_000, seed=1)[0]
+    scan = Rotation.from_rotvec([0.3, 0.5, 1.2]).apply(scan) + np.array([5, 7, -30])
+    result = compared(gear, tmp_path, scan, align="best-fit")
+    assert result["points"]["far"] == 0
+    assert min(result["points"][place] for place in ("flank", "tip", "face", "body")) > 500
+    # The facets lie within the STL's tolerance of 4 µm.
+    assert max(result["deviation_um"]["max"], -result["deviation_um"]["min"]) < 4.5
+    assert np.ravel(result["evaluation"]["helix_ranges"]) == pytest.approx([1, 9, 15, 23])
+    assert result["iso1328"]["class"] <= 5
+
+
+def test_a_rack_is_refused(tmp_path):
+    design = template("rack-and-pinion")
+    _, points, _ = nominals(design, tmp_path, part="rack", pattern="grid,standard")
+    assert design.parts["rack"].surface.holds(points).all()
+    with pytest.raises(gearcad.DesignError, match=r"a rack has nominal points .* no comparison"):
+        compared(design, tmp_path, points, part="rack")

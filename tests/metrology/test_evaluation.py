@@ -230,3 +230,13 @@ def test_classes_are_not_given_where_they_do_not_apply(design, part, cause, tmp_
 def test_bad_options(options, cause, tmp_path):
     with pytest.raises(gearcad.DesignError, match=cause):
         compared(template("spur"), tmp_path, np.ones((3, 3)), **options)
+
+
+def test_on_a_modified_flank_the_design_shape_is_the_reference(tmp_path):
+    plain = gear_with()
+    crowned = plain.replace(lead_crowning=0.01)
+    _, points, _ = nominals(crowned, tmp_path, pattern="standard")
+    assert compared(crowned, tmp_path, points)["iso1328"]["left"]["Fb"] < 0.01
+    assert compared(plain, tmp_path, points)["iso1328"]["left"]["ffb"] == pytest.approx(
+        8.1, abs=0.2
+    )
