@@ -81,7 +81,7 @@ def _depth(surface: Surface, outline: Points, points: Points) -> Floats:
     pitch = surface.pitch_angle
     middle = polar_angle(outline[0]) + pitch / 2
     x, y, _ = turned(points, -pitch * np.round((polar_angle(points) - middle) / pitch)).T
-    teeth = turned(outline[:, :2], pitch * np.arange(-1, 2)[:, None]).reshape(-1, 2)
+    teeth = turned(outline[:, :2], np.array([[-pitch], [0.0], [pitch]])).reshape(-1, 2)
     far = turned(4 * teeth[0], np.linspace(3 * pitch, 0, 9))
     region = shapely.Polygon(np.concatenate([teeth, far if surface.internal else [[0.0, 0.0]]]))
     shapely.prepare(region)

@@ -137,9 +137,9 @@ class Sleeve(InvoluteGear):
 
     def _dimensions(self) -> dict[str, Any]:
         ends, radius = np.array(0.0), np.array(self.reference_diameter / 2)
-        crown = [self.sections, *filter(None, [self._envelope()])]
+        crown: Relief = self._envelope() or self.sections
         relief = [
-            1000 * float(sum(each.removed("right", radius, z) for each in crown))
+            1000 * float(crown.removed("right", radius, z))
             for z in (np.array(self.face_width / 2), ends)
         ]
         return {
