@@ -87,6 +87,8 @@ class BodyKeys(HoleKeys):
                 "outer_diameter is for an internal gear. Set internal = true, or use tip_diameter."
             )
         bore = (self.bore or 0.0) / 2
+        if root_radius < THINNEST_WALL:
+            raise DesignError("teeth are too few to leave a core under the root circle. Use more.")
         if bore > root_radius - THINNEST_WALL:
             raise DesignError(
                 f"bore = {self.bore:g} breaks through the root circle, diameter "
