@@ -1,4 +1,4 @@
-"""The sizes past which a design is refused, and the smallest feature that a solid may have."""
+"""The sizes past which a design is refused or warned of."""
 
 MIN_TEETH = 3
 MAX_TEETH = 2000
@@ -11,3 +11,7 @@ MAX_DESIGN_BYTES = 1_000_000
 MIN_EDGE = 0.002
 """In mm: twice the distance at which CATIA takes two points for one."""
 THINNEST_WALL = 5 * MIN_EDGE
+
+# Below these, a design is built with a warning.
+THIN_TIP_MODULES = 0.2
+LOW_CONTACT_RATIO = 1.1

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any, cast
 
 from gearcad.base.errors import DesignError
-from gearcad.base.limits import MIN_EDGE
+from gearcad.base.limits import MIN_EDGE, THIN_TIP_MODULES
 from gearcad.flanks.modification import Extent
 from gearcad.gears.cylindrical import CylindricalGear
-from gearcad.gears.gauge_keys import GaugeKeys
+from gearcad.gears.gauged import GaugedGear
 from gearcad.gears.pair import CylindricalPair
 from gearcad.gears.tooled import TooledGear
 from gearcad.profiles import formed
@@ -19,14 +19,13 @@ from gearcad.profiles.involute import InvoluteTooth
 from gearcad.profiles.involute_mesh import InvoluteMesh, base_distance, tight_center_distance
 from gearcad.profiles.profile import Profile
 
-_THIN_TIP_MODULES = 0.2
 _JAM_MODULES = 0.002
 """What comes of shifts and center distances that a data sheet has rounded."""
 _UNNOTICED = 5e-4
 """In mm: less mismatch or jam than this is the error of measuring it."""
 
 
-class GeneratedGear(TooledGear, GaugeKeys):
+class GeneratedGear(TooledGear, GaugedGear):
     """What `tool` leaves of a blank. Lengths are in mm, angles in degrees, the tool's in modules.
 
     `GeneratedGear(module=2, teeth=20, face_width=20, tool={"protuberance": 0.04})`
@@ -39,7 +38,6 @@ class GeneratedGear(TooledGear, GaugeKeys):
         return formed.involute_tooth(self.profile, self._nominal_tooth())
 
     def _profile(self) -> Profile:
-        self._check_span_teeth(self.teeth)
         cutting = self._cutting
         try:
             outline = cutting.outline
@@ -114,8 +112,6 @@ class GeneratedGear(TooledGear, GaugeKeys):
             entries["cutter_tip_diameter"] = 2 * cutter.radii[1]
             entries["cutter_center_distance"] = motion.work_radius + motion.tool_radius
         if tooth := self._involute:
-            entries["base_diameter"] = 2 * tooth.base_radius
-            entries["tooth_thickness"] = tooth.thickness(tooth.reference_radius)
             entries |= self._gauge_dimensions(tooth)
         return entries
 
@@ -127,8 +123,8 @@ class GeneratedGear(TooledGear, GaugeKeys):
                 "the tool is meant to do that, raise profile_shift."
             )
         tip = self._thickness(profile.radii[1])
-        if tip and tip < _THIN_TIP_MODULES * self.module:
-            sentences.append(f"The tips are thin: {tip:.3f} mm, under {_THIN_TIP_MODULES} modules.")
+        if tip and tip < THIN_TIP_MODULES * self.module:
+            sentences.append(f"The tips are thin: {tip:.3f} mm, under {THIN_TIP_MODULES} modules.")
         sentences += self._trimming()
         if self._involute:
             return sentences + self._gauge_warnings(self._involute)

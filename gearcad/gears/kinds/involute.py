@@ -10,36 +10,32 @@ from pydantic import Field
 
 from gearcad.base.arrays import Floats
 from gearcad.base.errors import DesignError
-from gearcad.base.limits import MIN_EDGE
+from gearcad.base.limits import MIN_EDGE, THIN_TIP_MODULES
 from gearcad.base.roots import root
 from gearcad.flanks.conjugate import PinionEnvelope
 from gearcad.flanks.modification import Extent
 from gearcad.flanks.relief import Relief
 from gearcad.flanks.soundness import Flaw
-from gearcad.gears.cylindrical import CylindricalGear
-from gearcad.gears.keys import Count, Length, Number
+from gearcad.gears.gauged import GaugedGear
+from gearcad.gears.keys import Length, Number
 from gearcad.gears.rack_keys import BasicRackKeys
-from gearcad.profiles import involute_gauges as gauges
 from gearcad.profiles.construction import Construction
 from gearcad.profiles.involute import InvoluteTooth
 from gearcad.profiles.involute_rack import generating_rack
 from gearcad.profiles.profile import Profile
 
-_THIN_TIP_MODULES = 0.2
 _NARROWEST_TIP = 1.5 * MIN_EDGE
 _LOWEST_RING_ROLL = 0.01
 """An involute has a cusp on its base circle, so a ring's tip stays this far up it."""
 
 
-class InvoluteGear(BasicRackKeys, CylindricalGear):
+class InvoluteGear(BasicRackKeys, GaugedGear):
     """A spur, helical or herringbone gear. Lengths are in mm and angles in degrees."""
 
     kind = "involute"
 
     profile_shift: Annotated[Number, Field(ge=-50, le=50)] = 0.0
     tip_diameter: Length | None = None
-    span_teeth: Annotated[Count, Field(ge=1)] | None = None
-    ball_diameter: Length | None = None
     synthesize: bool = False
 
     @cached_property
@@ -70,8 +66,6 @@ class InvoluteGear(BasicRackKeys, CylindricalGear):
         )
 
     def _profile(self) -> Profile:
-        if self.span_teeth is not None and self.span_teeth >= self.teeth:
-            raise DesignError(f"span_teeth = {self.span_teeth} must be less than teeth.")
         return self.tooth.profile
 
     def _extent(self) -> Extent:
@@ -171,70 +165,24 @@ class InvoluteGear(BasicRackKeys, CylindricalGear):
             f"{2 * tip:.2f}. {advice.capitalize()}."
         )
 
-    def _gauges(self) -> tuple[int, gauges.Gauge, float, gauges.Gauge]:
-        width = self.face_width / (2 if self.herringbone else 1)
-        count = self.span_teeth or gauges.best_span_teeth(self.tooth, width)
-        ball = self.ball_diameter or gauges.best_ball_diameter(self.tooth)
-        span, over_balls = (
-            gauges.span(self.tooth, count, width),
-            gauges.over_balls(self.tooth, ball),
-        )
-        if self.internal:
-            span = gauges.Gauge(None, "has no use on an internal gear")
-        if not self._reliefs():
-            return count, span, ball, over_balls
-        tooth, slant = self.tooth, math.cos(self.tooth.base_helix_angle)
-        if span.size:
-            radius = math.hypot(tooth.base_radius, span.size * slant / 2)
-            span = replace(span, size=span.size - slant * self._thinning(radius))
-        if over_balls.size:
-            chord = math.cos(math.pi / (2 * self.teeth)) if self.teeth % 2 else 1.0
-            center = (over_balls.size - tooth.sign * ball) / (2 * chord)
-            roll = tooth.roll_length(center) - tooth.sign * ball / 2 * slant
-            # In a wider space a ball lies where a smaller one would in the plain space.
-            less = slant * self._thinning(math.hypot(tooth.base_radius, roll))
-            sunk = gauges.over_balls(tooth, ball - less).size
-            over_balls = replace(over_balls, size=sunk and sunk + tooth.sign * less)
-        return count, span, ball, over_balls
-
-    def _thinning(self, radius: float, z: float | None = None) -> float:
-        """What the reliefs take off both flanks on a circle, by default at mid-face."""
-        low, high = sorted(self.profile.flank_radii)
-        on_flank = np.clip(radius, low, high)
-        at = np.array(self.face_width / 2 if z is None else z)
-        sides = ("left", "right")
-        return float(sum(each.removed(s, on_flank, at) for each in self._reliefs() for s in sides))
-
-    def _thickness(self, radius: float, z: float | None = None) -> float:
-        """The normal arc thickness of the finished tooth."""
-        tooth = self.tooth
-        helix = math.atan(self.lead.twist_rate * radius)
-        lost = self._thinning(radius, z) * radius / tooth.base_radius * math.cos(helix)
-        return tooth.thickness(radius) - lost
-
     def _least_tip_thickness(self) -> float:
         sections = np.linspace(0, self.face_width, 17 if self._reliefs() else 1)
-        return min(map(self._thickness, self._tip_radius_at(sections), sections))
+        tips = zip(self._tip_radius_at(sections), sections, strict=True)
+        return min(self._finished_thickness(self.tooth, radius, z) for radius, z in tips)
 
     def _tip_radius_at(self, z: Floats) -> Floats:
         return np.full_like(z, self.tooth.tip_circle_radius)
 
     def _dimensions(self) -> dict[str, Any]:
         tooth = self.tooth
-        count, span, ball, over_balls = self._gauges()
         return {
             **super()._dimensions(),
-            "base_diameter": 2 * tooth.base_radius,
             "pressure_angle": self.pressure_angle,
             "profile_shift": self.profile_shift,
             "root_radius": tooth.root_radius,
             "thickness_allowance": self.thickness_allowance,
-            "tooth_thickness": self._thickness(tooth.reference_radius),
-            "tip_thickness": self._thickness(tooth.tip_circle_radius),
-            "span_teeth": None if self.internal else count,
-            "span": span.size,
-            "ball_diameter": ball,
-            "over_balls": over_balls.size,
+            "tip_thickness": self._finished_thickness(tooth, tooth.tip_circle_radius),
+            **self._gauge_dimensions(tooth),
         }
 
     def _warnings(self) -> list[str]:
@@ -246,16 +194,9 @@ class InvoluteGear(BasicRackKeys, CylindricalGear):
                 f"profile_shift of {math.ceil(needed * 1000) / 1000:g} or more avoids it."
             )
         tip = self._least_tip_thickness()
-        if tip < _THIN_TIP_MODULES * self.module:
+        if tip < THIN_TIP_MODULES * self.module:
             sentences.append(
-                f"The tips are thin: {tip:.3f} mm, under {_THIN_TIP_MODULES} modules. Lower "
+                f"The tips are thin: {tip:.3f} mm, under {THIN_TIP_MODULES} modules. Lower "
                 "profile_shift or addendum."
             )
-        count, span, ball, over_balls = self._gauges()
-        if self.span_teeth and span.fault:
-            sentences.append(f"span_teeth = {count} {span.fault}. Leave it out to have one chosen.")
-        if self.ball_diameter and over_balls.fault:
-            sentences.append(
-                f"ball_diameter = {ball:g} {over_balls.fault}. Leave it out to have one chosen."
-            )
-        return sentences
+        return sentences + self._gauge_warnings(tooth)

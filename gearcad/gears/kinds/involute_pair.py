@@ -7,6 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from gearcad.base.errors import DesignError
+from gearcad.base.limits import LOW_CONTACT_RATIO
 from gearcad.flanks.conjugate import PinionEnvelope
 from gearcad.flanks.displacement import Displacement
 from gearcad.gears.cylindrical import CylindricalGear
@@ -15,7 +16,6 @@ from gearcad.gears.pair import CylindricalPair, tips_dig_in
 from gearcad.profiles.involute import InvoluteTooth
 from gearcad.profiles.involute_mesh import InvoluteMesh, base_distance, tight_center_distance
 
-_LOW_CONTACT_RATIO = 1.1
 _ROUNDED_SHIFT_MODULES = 0.002
 """The jam that comes of shifts and center distances that a data sheet has rounded."""
 _NO_JAM = 1e-4
@@ -150,9 +150,9 @@ class InvolutePair(CylindricalPair):
             sentences.append(
                 f"The undercut shortens the contact ratio from {ratio:.3f} to {usable:.3f}."
             )
-        if usable < _LOW_CONTACT_RATIO:
+        if usable < LOW_CONTACT_RATIO:
             sentences.append(
-                f"The transverse contact ratio is {usable:.3f}, under {_LOW_CONTACT_RATIO}. Use "
+                f"The transverse contact ratio is {usable:.3f}, under {LOW_CONTACT_RATIO}. Use "
                 "more teeth, a larger addendum or a smaller pressure angle."
             )
         added = sum(_added(cast(InvoluteGear, gear)) for gear in (self.pinion, self.wheel))

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from gearcad.base.arrays import rotation, translation
 from gearcad.base.errors import DesignError
-from gearcad.base.limits import MAX_TEETH, MIN_EDGE, THINNEST_WALL
+from gearcad.base.limits import LOW_CONTACT_RATIO, MAX_TEETH, MIN_EDGE, THINNEST_WALL
 from gearcad.flanks.rack import rack_surface
 from gearcad.flanks.surface import Member, Surface
 from gearcad.flanks.sweep import Lead
@@ -21,7 +21,6 @@ from gearcad.gears.size import SizeKeys
 from gearcad.profiles.rack_tooth import RackTooth
 
 _BACK_MODULES = 3.5
-_LOW_CONTACT_RATIO = 1.1
 
 
 class Rack(SizeKeys, BasicRackKeys):
@@ -176,8 +175,8 @@ class RackAndPinion(GearSet):
         cutter_flank = tooth.dedendum - tooth.root_radius * (1 - math.sin(tooth.pressure_angle))
         feed = tooth.profile_shift - tooth.generating_shift
         faults = {
-            f"The transverse contact ratio is {usable:.3f}, under {_LOW_CONTACT_RATIO}. Use a "
-            "larger addendum or a smaller pressure angle.": usable < _LOW_CONTACT_RATIO,
+            f"The transverse contact ratio is {usable:.3f}, under {LOW_CONTACT_RATIO}. Use a "
+            "larger addendum or a smaller pressure angle.": usable < LOW_CONTACT_RATIO,
             "There is interference: the teeth are too thick. A negative thickness_allowance gives "
             "backlash.": sheet["backlash"] < 0,
             "There is interference: the rack's tips reach the pinion's root fillet. Lower the "
