@@ -159,7 +159,7 @@ class ContactPathGear(LatticeKeys, BasicRackKeys, CylindricalGear):
 
     def _profile(self) -> Profile:
         tooth = self.tooth
-        tooth.check_tip()
+        tooth.check_tip(tooth.tip_parameter)
         tooth.check_loop()
         fillet, form = self._root
         self._settle(tip_diameter=2 * tooth.tip_radius)

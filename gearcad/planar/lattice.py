@@ -64,8 +64,8 @@ class Lattice:
             y += np.sign(along_y) * ~takes_x
         heading = math.atan2(along_y[middle], along_x[middle])
         scatter = float(np.std(y * math.cos(heading) - x * math.sin(heading)))
-        lines = (np.array(median), np.array(mean), np.transpose(kept, (2, 0, 1)))
-        return Walks(*(self.step * each for each in lines), scatter=self.step * scatter)
+        step, some = self.step, np.transpose(kept, (2, 0, 1))
+        return Walks(step * np.array(median), step * np.array(mean), step * some, step * scatter)
 
     def most_steps(self, height: float) -> int:
         """Enough for a flank that crosses its radii at 80°."""

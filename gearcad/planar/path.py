@@ -136,7 +136,8 @@ class PolynomialBranch(Branch):
     def _rack_coefficients(self) -> Floats:
         """Of the integral of y dy / x."""
         rise = polynomial.polyder((0.0, *self.slope_coefficients))
-        return polynomial.polyint(polynomial.polymul(self.slope_coefficients, rise))
+        product = polynomial.polymul(self.slope_coefficients, rise)
+        return np.asarray(polynomial.polyint(product), dtype=float)
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,7 @@ class PathTooth:
         reach = 2 * float(flank.radius(samples[-1]))
         if abs(reach - 2 * self.tip_radius) < MIN_EDGE:
             return float(samples[-1])
+        self.check_tip(float(samples[-1]))
         backward = cusp is None and path.branch.turns_back
         fault = "runs backward" if backward else "ends" if cusp is None else "turns away"
         advice = "Let it lead away from the pitch point and the pitch line all the way"
@@ -113,11 +114,12 @@ class PathTooth:
         """The tooth's transverse arc thickness where its right side has this radius and angle."""
         return 2 * radius * (math.pi / self.teeth - angle if self.internal else angle)
 
-    def check_tip(self) -> None:
+    def check_tip(self, end: float) -> None:
+        """Refuse teeth that are pointed before this parameter of `tip_path`."""
         flank = self.tip_flank
         point = first_reached(
             lambda at: NARROWEST - self.width(flank.radius(at), flank.angle(at)),
-            np.linspace(0, self.tip_parameter, _SAMPLES),
+            np.linspace(0, end, _SAMPLES),
         )
         if point is not None:
             diameter = 2 * float(flank.radius(point))
@@ -205,8 +207,8 @@ class PathTooth:
         flank, samples = self.root_flank, self._root_samples
         room = flank.angle(samples)
         if not self.internal:
-            room = math.pi / self.teeth - flank.start
-            room = room - flank.branch.rack(samples)[:, 0] / self.pitch_radius
+            along = flank.branch.rack(samples)[:, 0]
+            room = math.pi / self.teeth - flank.start - along / self.pitch_radius
         return float(self.root.depth(samples[room >= 0].max(initial=0.0)))
 
     def profile(self, tip_side: list[Segment], root_side: list[Segment]) -> Profile:

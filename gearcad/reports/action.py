@@ -30,7 +30,6 @@ _FACING = 0.98
 """The cosine between two normals that face each other, in spite of backlash and crowning."""
 _NEAR_PITCHES = 0.12
 _TIED_PITCHES = 0.3
-"""Two times of contact that are this close cannot be told apart."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +96,15 @@ class Action:
         """How far the first member of the set has advanced when each point is in contact."""
         candidates = self._meshing_times()
         misfits = np.array([self._misfit(each) for each in candidates])
-        best = np.take_along_axis(candidates, misfits.argmin(axis=0)[None], axis=0)[0]
-        fits = np.isfinite(misfits)
-        tied = (fits.sum(axis=0) > 1) & (np.ptp(candidates, axis=0) < _TIED_PITCHES)
-        return np.where(fits.any(axis=0) & ~tied, best, np.nan)
+        # Along a patch the right solution stays the same one, except where the two run together.
+        apart = np.abs(_wrapped(candidates[0] - candidates[-1], self.member.surface.teeth))
+        closest = (apart < np.roll(apart, 1)) & (apart <= np.roll(apart, -1))
+        breaks = np.isnan(apart) | (closest & (apart < _TIED_PITCHES))
+        stretch, points = np.cumsum(breaks), np.arange(len(breaks))
+        totals = [np.bincount(stretch, np.minimum(each, 1.0)) for each in misfits]
+        best = np.argmin(totals, axis=0)[stretch]
+        fits = np.isfinite(misfits[best, points]) & ~breaks
+        return np.where(fits, candidates[best, points], np.nan)
 
     @property
     def engaged(self) -> bool:
@@ -238,7 +242,7 @@ def _placed(member: Member, points: Points, pitches: Floats, weight: float) -> P
 
 def _owned(member: Member, points: Points, pitches: Floats, weight: float) -> Points:
     """The reverse."""
-    own = _applied(np.linalg.inv(member.placement), points, weight)
+    own = (points - weight * member.placement[:3, 3]) @ member.placement[:3, :3]
     return _advanced(member.surface, own, -member.sense * pitches, weight)
 
 

@@ -21,10 +21,11 @@ _DPI = 130
 @contextmanager
 def style() -> Iterator[None]:
     """Matplotlib's defaults, whatever the user's are. A name is never taken for a formula."""
-    settings = {"text.parse_math": False, "svg.hashsalt": "gearcad", "font.size": 9}
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
-        matplotlib.rcParams.update(settings)
+        matplotlib.rcParams.update(
+            {"text.parse_math": False, "svg.hashsalt": "gearcad", "font.size": 9}
+        )
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 

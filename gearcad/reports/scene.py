@@ -140,7 +140,7 @@ class Scene:
         plane = np.eye(4)
         plane[:3] = np.column_stack([up, np.cross(along, up), along, point])
         height = length(np.nanmax(trace.points, axis=0) - np.nanmin(trace.points, axis=0))
-        frame = np.linalg.inv(first.at(times[index]) @ plane)
+        frame = np.linalg.inv(first.at(times[index]) @ plane).astype(float)
         title = f"{_FACE_FRACTIONS[column]:.0%} of the face, square to the tooth"
         return View(title, frame, np.zeros(2), 4 * float(height), float(times[index]))
 
