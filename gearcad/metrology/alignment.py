@@ -218,9 +218,10 @@ def _upright_poses(piece: Workpiece, points: Points) -> Iterator[Matrix]:
         toothed = np.abs(polar_radius(upright[:, :2] - center) - radii.mean()) < np.ptp(radii)
         upright = upright[toothed] if toothed.sum() > 5 else upright
         rise = _middle_z(piece) - np.percentile(upright[:, 2], [1, 99]).mean()
-        yield translation(*-_circle_center(upright), rise) @ pose
+        x, y = _circle_center(upright)
+        yield translation(-x, -y, rise) @ pose
 
 
 def _circle_center(points: Points) -> Points:
     x, y = points[:, 0], points[:, 1]
-    return np.linalg.lstsq(vectors(2 * x, 2 * y, 1.0), x**2 + y**2)[0][:2]
+    return np.linalg.lstsq(vectors(2 * x, 2 * y, 1.0), x**2 + y**2)[0][:2].astype(np.float64)

@@ -7,8 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from gearcad.base.arrays import Bools, Floats, Ints, Points, axial, turned, unit, vectors
+from gearcad.base.arrays import Bools, Floats, Ints, Points, axial, unit, vectors
 from gearcad.metrology.nearest import Feet
+from gearcad.metrology.seeds import advanced
 from gearcad.metrology.workpiece import Workpiece
 
 ELSEWHERE = ("tip", "root", "fillet", "edge", "face", "body", "far")
@@ -42,6 +43,11 @@ class Deviations:
     def on_flank(self) -> Bools:
         return self.place < TIP
 
+    @property
+    def misfit(self) -> Bools:
+        """Among the teeth, and yet on nothing."""
+        return (self.place == FAR) & np.isfinite(self.deviation)
+
     def __getitem__(self, chosen: Ints | Bools | slice) -> Self:
         return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
@@ -51,7 +57,7 @@ class Deviations:
 
     @classmethod
     def unplaced(cls, count: int) -> Self:
-        place, tooth = np.full(count, FAR, dtype=np.int8), np.full(count, -1, dtype=np.int32)
+        place, tooth = np.full(count, FAR), np.full(count, -1)
         return cls(place, tooth, np.full(count, np.inf), np.zeros((count, 3)), np.zeros((count, 3)))
 
 
@@ -85,7 +91,8 @@ def locate(piece: Workpiece, points: Points, probe: Floats, rough: bool = False)
     in_space[feet.index] = feet.offset > 0
     # To the digits of a file, a point on the border of a flank belongs to the flank.
     nearer = np.abs(distance - probe) + 1e-5 < np.abs(result.deviation)
-    body = np.flatnonzero(nearer & ~in_space & (np.abs(distance - probe) < reach))
+    limit = reach if rough else piece.stray_limit
+    body = np.flatnonzero(nearer & ~in_space & (np.abs(distance - probe) < limit))
     result[body] = Deviations(
         np.where(on_face[body], FACE, BODY),
         np.full(len(body), -1),
@@ -128,10 +135,11 @@ def _on_teeth(piece: Workpiece, feet: Feet, probe: Floats, play: Floats | float)
     normal, past = feet.normal.copy(), overshoot > 0
     normal[past] = unit((feet.target - feet.point)[past]) * np.copysign(1, offset[past, None])
     place[past & (place < TIP) & finder.on_outer_edge(feet)] = EDGE
-    angle = feet.tooth * surface.pitch_angle
-    contact = turned(feet.target - probe[:, None] * normal, angle)
+    contact = advanced(surface, feet.target - probe[:, None] * normal, feet.tooth)
     tooth = feet.tooth % surface.teeth
-    return Deviations(place, tooth, distance - probe, contact, turned(normal, angle))
+    return Deviations(
+        place, tooth, distance - probe, contact, advanced(surface, normal, feet.tooth)
+    )
 
 
 def _reclaim_corners(piece: Workpiece, points: Points, probe: Floats, found: Deviations) -> None:

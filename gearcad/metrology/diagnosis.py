@@ -43,12 +43,10 @@ def likely_cause(
 
 def _scatter(piece: Workpiece, found: Deviations) -> float:
     """Of the flanks' deviations about their middle, in modules; infinite for a plain misfit."""
-    near = found.place != FAR
-    among_teeth = (found.tooth >= 0) | (~near & np.isfinite(found.deviation))
-    misfits = among_teeth & ~near
-    if not found.on_flank.any() or near.mean() < _MIN_NEAR_SHARE:
+    misfits, on_teeth = found.misfit.sum(), np.sum(found.tooth >= 0)
+    if not found.on_flank.any() or np.mean(found.place != FAR) < _MIN_NEAR_SHARE:
         return np.inf
-    if misfits.sum() > _MAX_MISFIT_SHARE * among_teeth.sum():
+    if misfits > _MAX_MISFIT_SHARE * (misfits + on_teeth):
         return np.inf
     sides = [found.deviation[found.place == side] for side in (0, 1)]
     spread = np.concatenate([np.abs(each - np.median(each)) for each in sides if each.size])

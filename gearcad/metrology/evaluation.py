@@ -98,7 +98,7 @@ def _by_flank(piece: Workpiece, found: Deviations) -> dict[Flank, Floats]:
     The standard takes an involute's deviations in the transverse plane.
     """
     teeth, chosen = piece.surface.teeth, np.flatnonzero(found.on_flank)
-    keys = found.place[chosen].astype(np.int32) * teeth + found.tooth[chosen]
+    keys = found.place[chosen] * teeth + found.tooth[chosen]
     order = np.argsort(keys, kind="stable")
     chosen, rows = chosen[order], np.empty((len(chosen), 5))
     for start in range(0, len(chosen), CHUNK):

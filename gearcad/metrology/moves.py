@@ -23,6 +23,7 @@ from gearcad.base.arrays import (
 from gearcad.base.errors import DesignError
 from gearcad.metrology.deviations import locate, place_names
 from gearcad.metrology.nominal import Nominals, flanks_at
+from gearcad.metrology.seeds import advanced
 from gearcad.metrology.workpiece import Workpiece
 
 _TOUCHING = 1e-4
@@ -251,8 +252,10 @@ def _distinct(piece: Workpiece, nominals: Nominals) -> tuple[Nominals, Ints]:
     keys = (nominals.row * (nominals.column.max() + 1) + nominals.column) * 2 + nominals.side
     _, first, same = np.unique(keys, return_index=True, return_inverse=True)
     some = nominals[first]
-    back = -some.tooth * piece.surface.pitch_angle
-    return replace(some, points=turned(some.points, back), normals=turned(some.normals, back)), same
+    points, normals = (
+        advanced(piece.surface, each, -some.tooth) for each in (some.points, some.normals)
+    )
+    return replace(some, points=points, normals=normals), same
 
 
 def _at_angle(circles: Points, angle: Floats) -> Points:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gearcad.base.arrays import Bools, Floats, Ints, Points, dot, length, turned
 from gearcad.flanks.surface import Surface
-from gearcad.metrology.seeds import Net, Seeds, nets_of
+from gearcad.metrology.seeds import Net, Seeds, advanced, nets_of
 
 _CONVERGED = 2e-5
 """In mm along the surface. The distance errs by only half its square times the curvature."""
@@ -101,7 +101,7 @@ class Finder:
 
     def _start(self, seeds: Seeds, points: Points, reach: float) -> Feet:
         index, seed, tooth = seeds.nearest(points, reach + self.spacing)
-        target = turned(points[index], -tooth * self.surface.pitch_angle)
+        target = advanced(self.surface, points[index], -tooth)
         patch, parameters = seeds.patch[seed], seeds.parameters[seed]
         return Feet(
             index, tooth, patch, parameters, target, seeds.points[seed], seeds.normals[seed]
@@ -114,9 +114,8 @@ class Finder:
             for step in range(_MAX_STEPS):
                 if step or from_seeds:
                     parameters, travel = _newton_step(net, feet, moving)
-                    moving, parameters = (
-                        each[travel > _CONVERGED] for each in (moving, parameters)
-                    )
+                    unsettled = travel > _CONVERGED
+                    moving, parameters = moving[unsettled], parameters[unsettled]
                     if not moving.size:
                         break
                     feet.parameters[moving] = parameters
@@ -136,7 +135,7 @@ class Finder:
             trial, chosen = trial[hopping], chosen[hopping]
             teeth = self._next_tooth[trial.patch, border]
             trial.tooth += teeth
-            trial.target = turned(trial.target, -teeth * self.surface.pitch_angle)
+            trial.target = advanced(self.surface, trial.target, -teeth)
             trial.patch = neighbor[hopping]
             trial.parameters[:, axis] = way < 0
             self._descend(trial)
@@ -183,7 +182,7 @@ class Finder:
 
 
 def _corner_normals(net: Net, axis: int, way: int) -> Points:
-    return net.grid(net.normals).take(-1 if way > 0 else 0, axis=axis)[[0, -1]]
+    return np.moveaxis(net.grid(net.normals), axis, 0)[-1 if way > 0 else 0, [0, -1]]
 
 
 def _newton_step(net: Net, feet: Feet, moving: Ints) -> tuple[Points, Floats]:

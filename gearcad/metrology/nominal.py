@@ -106,7 +106,8 @@ def nominals_of(surface: Surface, patterns: Sequence[Pattern]) -> Nominals:
         normals = np.stack([normals @ motion[:3, :3].T for motion in motions])
         blocks.append((*numbers, points.reshape(-1, 3), normals.reshape(-1, 3)))
         first_row += len(pattern.circles)
-    joined = Nominals(surface.sides, *map(np.concatenate, zip(*blocks, strict=True)))
+    tooth, side, row, column, points, normals = map(np.concatenate, zip(*blocks, strict=True))
+    joined = Nominals(surface.sides, tooth, side, row, column, points, normals)
     joined = joined[surface.holds(joined.points)]
     return joined[np.lexsort((joined.column, joined.row, joined.side, joined.tooth))]
 

@@ -109,4 +109,5 @@ def _circles(piece: Workpiece, plan: Plan, name: str, shape: tuple[int, int]) ->
 
 def _stations(stretch: Stretch, extent: Range, count: int) -> Floats:
     ends = np.array(stretch.inner) + _OVERRUN * np.subtract(stretch.outer, stretch.inner)
-    return np.linspace(*np.clip(ends, extent[0] + 1e-6, extent[1] - 1e-6), count)
+    first, last = np.clip(ends, extent[0] + 1e-6, extent[1] - 1e-6)
+    return np.linspace(first, last, count)

@@ -68,6 +68,11 @@ class Net:
         return values.reshape(*self.shape, 3)
 
 
+def advanced(surface: Surface, points: Points, pitches: Ints) -> Points:
+    """(n, 3) points or vectors, each turned on by its own number of pitches."""
+    return turned(points, pitches.astype(np.float64) * surface.pitch_angle)
+
+
 def nets_of(surface: Surface) -> tuple[list[Net], float]:
     """A net for each patch, and the distance between neighboring seeds."""
     probes = [patch.points(_PROBE[:, None], _PROBE[::2]) for patch in surface.patches]
@@ -94,7 +99,7 @@ class Seeds:
     def __init__(self, surface: Surface, nets: Sequence[Net], chosen: Sequence[int]) -> None:
         from scipy.spatial import KDTree
 
-        self._pitch = surface.pitch_angle
+        self._surface, self._pitch = surface, surface.pitch_angle
         root = np.concatenate([net.grid(net.points)[0] for net in nets[:: len(surface.bands[0])]])
         self._along = unit(axial(root[-1]) - axial(root[0]))
         self._stations = np.maximum.accumulate(dot(axial(root), self._along))
@@ -107,13 +112,13 @@ class Seeds:
         shifts = np.arange(-2, 3)
         shift, self._seed = np.nonzero(np.abs(self._pitches(self.points) + shifts[:, None]) < 1.1)
         self._shift = shifts[shift]
-        cloud = turned(self.points[self._seed], self._shift * self._pitch)
+        cloud = advanced(surface, self.points[self._seed], self._shift)
         self._tree = KDTree(cloud, leafsize=24, balanced_tree=False)
 
     def nearest(self, points: Points, reach: float) -> tuple[Ints, Ints, Ints]:
         """The indices of the points that have a seed within reach, those seeds, and their teeth."""
         tooth = np.rint(self._pitches(points)).astype(np.int64)
-        folded = turned(points, -tooth * self._pitch)
+        folded = advanced(self._surface, points, -tooth)
         distance, index = self._tree.query(folded, distance_upper_bound=reach)
         found = np.flatnonzero(np.isfinite(distance))
         return found, self._seed[index[found]], tooth[found] + self._shift[index[found]]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, length, moved, polar_radius
+from gearcad.base.arrays import Floats, length, polar_radius
 from gearcad.metrology.alignment import turn_of
 from gearcad.metrology.deviations import FAR, TIP, place_names
 from gearcad.metrology.evaluation import HELIX, PROFILE, figures
@@ -40,8 +40,11 @@ def summary_of(inspection: Inspection, limits: Limits) -> dict[str, Any]:
     classes = {side: {name: grades.get((side, name)) for name in worst[side]} for side in sides}
     largest = float(microns[np.abs(microns).argmax()])
     counts = _counts(inspection)
+    verdict = verdict_on(size, values, largest, limits, int(found.misfit.sum()))
+    if inspection.method == "best-fit":
+        verdict["summary"] += " The axis was fitted to the teeth."
     return {
-        "verdict": verdict_on(size, values, largest, limits),
+        "verdict": verdict,
         "points": counts,
         "deviation_um": {
             "min": float(microns.min()),
@@ -113,7 +116,7 @@ def _settings(inspection: Inspection) -> dict[str, Any]:
 
 def _alignment(inspection: Inspection) -> dict[str, Any]:
     motion, middle = inspection.motion, inspection.piece.chart.z(inspection.piece.chart.width / 2)
-    center = moved(np.array([0.0, 0.0, middle]), np.linalg.inv(motion))
+    center = (np.array([0.0, 0.0, middle]) - motion[:3, 3]) @ motion[:3, :3]
     return {
         "method": inspection.method,
         "rotation": math.degrees(turn_of(motion)) + 0.0,

@@ -56,9 +56,12 @@ def graded(size: GearSize | None, values: Values) -> dict[tuple[str, str], int]:
 
 
 def verdict_on(
-    size: GearSize | None, values: Values, largest_um: float, limits: Limits
+    size: GearSize | None, values: Values, largest_um: float, limits: Limits, misfits: int = 0
 ) -> dict[str, Any]:
-    """`status` is pass, fail, incomplete (all that was measured passes) or none (no limit)."""
+    """`status` is pass, fail, incomplete (all that was measured passes) or none (no limit).
+
+    `misfits` are points among the teeth that were too far off to evaluate: dirt, or damage.
+    """
     grade, grades = limits.tolerance_class, graded(size, values)
     failures, missing, judged = [], [], []
     if grade is not None and size:
@@ -74,6 +77,8 @@ def verdict_on(
         judged.append(f"±{limit:g} µm")
         if abs(largest_um) > limit:
             failures.append(f"a point is off by {largest_um:+.2f} µm, past ±{limit:g}")
+    if misfits and judged:
+        missing.append(f"{misfits:,} of the points, far off among the teeth")
     status = "fail" if failures else "none" if not judged else "incomplete" if missing else "pass"
     return {
         "status": status,
@@ -91,7 +96,7 @@ def _summary(status: str, judged: str, grades: dict[tuple[str, str], int], limit
     opening = {
         "fail": f"The part is out of tolerance for {judged}.",
         "pass": f"The part is within {judged}.",
-        "incomplete": f"What was measured is within {judged}, but the points do not support all.",
+        "incomplete": f"What was measured is within {judged}, but not all was measured.",
         "none": "No tolerance was given.",
     }[status]
     if status == "none" and limits.tolerance_class is not None:

@@ -240,3 +240,11 @@ def test_on_a_modified_flank_the_design_shape_is_the_reference(tmp_path):
     assert compared(plain, tmp_path, points)["iso1328"]["left"]["ffb"] == pytest.approx(
         8.1, abs=0.2
     )
+
+
+def test_a_chipped_tooth_does_not_pass(tmp_path):
+    _, points, normals = nominals(template("spur"), tmp_path)
+    points[10] -= 0.8 * normals[10]
+    result = compared(template("spur"), tmp_path, points, tolerance_class=8)
+    assert result["points"]["far"] == 1
+    assert result["verdict"]["status"] == "incomplete"

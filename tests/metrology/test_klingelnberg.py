@@ -41,8 +41,12 @@ def test_pitch_runout_and_sizes(gear, expected, tmp_path):
         assert ours == pytest.approx(printed - printed[0], abs=0.5)
 
 
+@pytest.mark.parametrize("along_normal", [False, True])
 @pytest.mark.parametrize("align", ["none", "rotation"])
-def test_traces(gear, expected, tmp_path, align):
+def test_traces(gear, expected, tmp_path, align, along_normal):
+    """The export has no coordinates. Its samples are set at their diameters; or those that the
+    machine evaluated are set off along the normal, which takes them up to 20 µm down the roll.
+    """
     profile, helix = expected["traces"]["profile"], expected["traces"]["helix"]
     helix_roll = np.sqrt(helix["diameter"] ** 2 - gear.dimensions["base_diameter"] ** 2) / 2
     points = []
@@ -51,6 +55,9 @@ def test_traces(gear, expected, tmp_path, align):
             row for row in rows_of(shared(f"samples/klingelnberg/{profile['file']}")) if row[name]
         ]
         roll, extra = columns(rows, ["roll_length", name]).T
+        if along_normal:
+            kept = roll <= profile["evaluation_roll_lengths"][1]
+            roll, extra = (roll + extra / 1000)[kept], extra[kept]
         points.append(involute_points(gear, tooth, side, roll, profile["z"], extra))
         rows = [
             row for row in rows_of(shared(f"samples/klingelnberg/{helix['file']}")) if row[name]
