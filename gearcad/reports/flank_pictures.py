@@ -90,7 +90,7 @@ def _usual_range(places: Floats, values: Floats) -> list[float]:
 def construction_figure(name: str, profile: Profile, construction: Construction) -> Figure:
     """Tooth 1 with a kind's construction lines, and a detail of the foot of its right flank."""
     teeth = np.arange(-min(3, profile.teeth // 2), min(4, (profile.teeth + 1) // 2))
-    turns: Floats = teeth[:, None] * (2 * np.pi / profile.teeth)
+    turns = teeth[:, None].astype(float) * 2 * np.pi / profile.teeth
     outline = turned(profile.points(_POINTS_PER_SEGMENT), turns).reshape(-1, 2)
     bottom, top = profile.radii
     size = max(_PITCHES_IN_VIEW * np.pi * (bottom + top) / profile.teeth, 1.5 * abs(top - bottom))

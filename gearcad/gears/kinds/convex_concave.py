@@ -10,7 +10,7 @@ from gearcad.profiles.path import StatedBranch
 
 
 class ConvexConcaveGear(ArcKeys, ContactPathGear):
-    """Convex tips and concave roots. `pressure_angle` is the normal one at the pitch point."""
+    """Convex tips, flat or concave roots. `pressure_angle` is the normal one at the pitch point."""
 
     kind = "convex-concave"
 
