@@ -164,20 +164,23 @@ def lattice(draw):
 
 
 def lantern(draw):
-    parts = draw.parts(0)
+    keys, parts = draw.common(), draw.parts(0)
+    circle = _pitch_diameter(keys, parts["wheel"]["teeth"]) - draw.size(0, 1)
     parts["wheel"] |= {"pin_diameter": draw.size(0.9, 1.7)}
-    parts["wheel"] |= draw.some(
-        0.5, pin_circle_diameter=draw.size(-1, 0) + draw.module * parts["wheel"]["teeth"]
-    )
-    return draw.common() | {"kind": "pin"} | parts
+    parts["wheel"] |= draw.some(0.5, pin_circle_diameter=circle)
+    return keys | {"kind": "pin"} | parts
 
 
 def cycloid_drive(draw):
     lobes, keys = draw.count(5, 30), draw.common()
-    circle = draw.module * (lobes + 1) / draw.between(0.4, 0.9)
+    circle = _pitch_diameter(keys, lobes + 1) / draw.between(0.4, 0.9)
     pins = {"teeth": lobes + 1, "internal": True, "pin_circle_diameter": circle}
     pins |= {"pin_diameter": circle / (lobes + 1) * draw.between(0.7, 1.8)}
     return keys | {"kind": "pin", "pinion": {"teeth": lobes}, "wheel": pins}
+
+
+def _pitch_diameter(keys, teeth):
+    return keys["module"] * teeth / math.cos(math.radians(keys.get("helix_angle", 0)))
 
 
 def generated(draw):
