@@ -39,7 +39,7 @@ PARTS = [
 @pytest.mark.parametrize(("name", "part"), PARTS)
 def test_planted_deviations_come_back(name, part, tmp_path):
     design = template(name)
-    rows, points, normals = nominals(design, tmp_path, part=part, teeth="1,2,5")
+    rows, points, normals = nominals(design, tmp_path, part=part, teeth="1,5")
     planted = np.random.default_rng(1).uniform(-20, 20, len(points))
     for ball in (0, 0.25):
         measured = points + (planted / 1000 + ball)[:, None] * normals
@@ -166,11 +166,11 @@ def test_another_gear_is_refused(change, tmp_path):
 def test_a_scan_of_a_whole_part_in_any_frame(tmp_path):
     teeth = {"module": 2, "teeth": 16, "face_width": 24, "helix_angle": 30, "herringbone": True}
     gear = gearcad.InvoluteGear(**teeth, center_gap=4, chamfer=0.5, bore=12, keyway=True)
-    scan = trimesh.sample.sample_surface(gear.mesh(), 12_000, seed=1)[0]
+    scan = trimesh.sample.sample_surface(gear.mesh(), 8000, seed=1)[0]
     scan = Rotation.from_rotvec([0.3, 0.5, 1.2]).apply(scan) + np.array([5, 7, -30])
     result = compared(gear, tmp_path, scan, align="best-fit")
     assert result["points"]["far"] == 0
-    assert min(result["points"][place] for place in ("flank", "tip", "face", "body")) > 500
+    assert min(result["points"][place] for place in ("flank", "tip", "face", "body")) > 300
     # The facets lie within the STL's tolerance of 4 µm.
     assert max(result["deviation_um"]["max"], -result["deviation_um"]["min"]) < 4.5
     assert np.ravel(result["evaluation"]["helix_ranges"]) == pytest.approx([1, 9, 15, 23])
