@@ -53,6 +53,10 @@ class Flank:
     def places(self, stations: Floats | float) -> Floats:
         return np.interp(stations, self.stations, self._places)
 
+    def station_of(self, places: Floats) -> Floats:
+        order = np.argsort(self._places)
+        return np.interp(places, self._places[order], self.stations[order])
+
     def at(self, stations: Floats | float) -> tuple[Points, Points]:
         """(..., 2) points and unit normals."""
         return self._at_places(np.asarray(self.places(stations)))

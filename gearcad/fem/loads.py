@@ -164,12 +164,17 @@ def nodal_forces(gear: GearMesh, flank: Flank, lines: ContactLines, half_widths:
 
 def _on_outline(gear: GearMesh, flank: Flank, tooth: Ints, stations: Floats) -> tuple[Ints, Floats]:
     """The (..., 3) nodes of the edge at each station of a tooth, and their shape functions."""
-    outline, patches = gear.outline, len(flank.section.patches)
-    first = outline.tooth[0]
-    starts = (outline.tooth - first) * patches + outline.patch + outline.u[:, 0]
-    places = (tooth - first) % flank.section.surface.teeth * patches + flank.places(stations)
-    edge, weights = _interpolation(np.append(starts, np.floor(starts[-1]) + 1), places)
-    return outline.edges[edge], weights
+    outline, count = gear.outline, flank.section.surface.teeth
+    rows = np.isin(outline.patch, flank.section.indices("flank", flank.side))
+    ends = flank.station_of(outline.patch[rows, None] + outline.u[rows, :2]).min(axis=1)
+    # The flanks are laid end to end, so that one search serves all teeth.
+    starts = (outline.tooth[rows] - outline.tooth[0]) * flank.length + ends
+    order = np.argsort(starts)
+    edges = outline.edges[rows][order][:, [1, 0, 2] if flank.faces_forward else [0, 1, 2]]
+    whole = len(np.unique(outline.tooth)) * flank.length
+    along = (tooth - outline.tooth[0]) % count * flank.length + stations
+    edge, weights = _interpolation(np.append(starts[order], whole), along)
+    return edges[edge], weights
 
 
 def _interpolation(ends: Floats, values: Floats) -> tuple[Ints, Floats]:

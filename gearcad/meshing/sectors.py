@@ -68,12 +68,12 @@ class Sectors:
         """About how many triangles there will be."""
         kinds = [self.refined.get(tooth) for tooth in self.teeth]
         count = sum(
-            kinds.count(zones) * estimate([self._contour()], self._step(zones))
+            kinds.count(zones) * estimate([self._contour()], self.step(zones))
             for zones in set(kinds)
         )
-        core = math.pi * abs(self._inner_radius**2 - self._body_radius**2)
+        core = math.pi * abs(self.inner_radius**2 - self._body_radius**2)
         share = len(self.teeth) / self.section.surface.teeth
-        return count + 2.3 * core * share / self._core_step.size / self._core_step.size
+        return count + 2.3 * core * share / self.core_step.size / self.core_step.size
 
     def mesh(self) -> tuple[Mesh, Outline]:
         pitch = self.section.surface.pitch_angle
@@ -107,13 +107,13 @@ class Sectors:
         return min(max(radius, root - depth), root + depth)
 
     @cached_property
-    def _inner_radius(self) -> float:
+    def inner_radius(self) -> float:
         """Where the sectors end. They take in a core that would be thinner than they are deep."""
         root, held = self.section.radii[0], self._held_radius
         depth = min(_SECTOR_DEPTH * self.section.module, 0.3 * root)
         return held if abs(held - root) < 1.6 * depth else root + math.copysign(depth, held - root)
 
-    def _step(self, zones: Zones) -> StepFunction:
+    def step(self, zones: Zones) -> StepFunction:
         fillet, tooth = (
             (_PLAIN_FILLET_SIZE, _PLAIN_TOOTH_SIZE) if zones is None else (1, TOOTH_SIZE)
         )
@@ -124,7 +124,7 @@ class Sectors:
         return StepFunction(tooth * self.size, (*fillets, *(zones or ())))
 
     @property
-    def _core_step(self) -> StepFunction:
+    def core_step(self) -> StepFunction:
         modules = max(1.0, self.section.surface.teeth / 40)
         return StepFunction(_CORE_SIZE * self.size * modules / 2)
 
@@ -132,7 +132,7 @@ class Sectors:
     def _cut(self) -> Side:
         """From the start of tooth 1's outline into the rim."""
         start = self.section.samples[0, 0]
-        return line(start, self._inner_radius * unit(start), "after")
+        return line(start, self.inner_radius * unit(start), "after")
 
     def _contour(self, before: Floats | None = None, after: Floats | None = None) -> Contour:
         """The patches, the cut after them, the inner arc and the cut before them."""
@@ -141,7 +141,7 @@ class Sectors:
         return [
             *map(self.section.side, range(len(self.section.patches))),
             replace(self._cut, parameters=after).turned(pitch),
-            arc(_ORIGIN, self._inner_radius, start + math.degrees(pitch), start, "inner"),
+            arc(_ORIGIN, self.inner_radius, start + math.degrees(pitch), start, "inner"),
             replace(self._cut, parameters=before, name="before").reversed(),
         ]
 
@@ -150,13 +150,13 @@ class Sectors:
         """How a cut is split in a fine space and in a coarse one: as the finer of its two sides."""
         cuts = {}
         for fine in {self._is_fine(space) for space in (self.teeth.start - 1, *self.teeth)}:
-            *_, after, _, before = split([self._contour()], self._step(() if fine else None))[0]
+            *_, after, _, before = split([self._contour()], self.step(() if fine else None))[0]
             finer = min(after, before.reversed(), key=lambda side: side.parameters[2])
             cuts[fine] = finer.parameters
         return cuts
 
     def _sector(self, zones: Zones, fine_before: bool, fine_after: bool) -> tuple[Contour, Mesh]:
-        step = self._step(zones)
+        step = self.step(zones)
         contours = split([self._contour(self._cuts[fine_before], self._cuts[fine_after])], step)
         return contours[0], fill(contours, step)
 
@@ -166,7 +166,7 @@ class Sectors:
         ends = {"before": self.teeth[0], "after": self.teeth[-1]}
         boundaries = {
             "outline": [named[str(patch)] for patch in range(len(self.section.patches))],
-            "bore": [named["inner"]] * (self._inner_radius == self._held_radius),
+            "bore": [named["inner"]] * (self.inner_radius == self._held_radius),
             "cuts": [named[cut] for cut, end in ends.items() if end == tooth and not self.whole],
             "seams": [named["before"], named["after"], named["inner"]],
         }
@@ -178,9 +178,9 @@ class Sectors:
 
     def _core(self, arcs: list[Side]) -> list[Mesh]:
         """What lies beyond the sectors' inner arcs, which run by falling polar angle."""
-        step, pieces = self._core_step, []
+        step, pieces = self.core_step, []
         seam = [replace(side, name="seams") for side in arcs]
-        if self._inner_radius != self._held_radius:
+        if self.inner_radius != self._held_radius:
             contours = split(self._core_contours(seam), step)
             pieces.append(fill(contours, step))
             seam = [side for contour in contours for side in contour if side.name == "bore"]
