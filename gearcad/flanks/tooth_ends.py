@@ -111,7 +111,7 @@ class _Chamfer(_Piece):
 
 
 @dataclass(frozen=True)
-class _Spans:
+class Spans:
     """A zone whose columns are shared out among stretches of the face."""
 
     whole: Zone
@@ -138,7 +138,7 @@ def with_gap(surface: Surface, width: float, groove_radius: float) -> Surface:
     above = [band for band in bands if sum(_heights(band)) / 2 > high]
     low, high = _heights(below[-1])[1], _heights(above[0])[0]
     gap = Gap(len(below), ((groove_radius, high), (groove_radius, low)))
-    zone = _Spans(surface.zone, face_width, ((0.0, low), (high, face_width)))
+    zone = Spans(surface.zone, face_width, ((0.0, low), (high, face_width)))
     return replace(surface, bands=(*below, *above), gap=gap, zone=zone)
 
 
@@ -167,8 +167,8 @@ def with_chamfers(surface: Surface, size: float) -> Surface:
         runs.append([_chamfered(band, low, high, surface.internal) for band in bands])
         spans.append((low, high))
     gap = surface.gap and replace(surface.gap, band=len(runs[0]))
-    whole = surface.zone.whole if isinstance(surface.zone, _Spans) else surface.zone
-    zone = _Spans(whole, surface.body[-1][1], tuple(spans))
+    whole = surface.zone.whole if isinstance(surface.zone, Spans) else surface.zone
+    zone = Spans(whole, surface.body[-1][1], tuple(spans))
     return replace(surface, bands=tuple(band for run in runs for band in run), gap=gap, zone=zone)
 
 

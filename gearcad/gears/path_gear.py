@@ -11,6 +11,7 @@ from pydantic import Field
 
 from gearcad.base.arrays import Points, polar_angle, polar_radius
 from gearcad.base.errors import DesignError
+from gearcad.base.limits import THIN_TIP_MODULES
 from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.keys import Length, Number
 from gearcad.gears.lattice_keys import LatticeKeys
@@ -20,7 +21,6 @@ from gearcad.profiles.lattice import LatticeFlank
 from gearcad.profiles.path import NARROWEST, Mate, PathTooth, StatedBranch, flank_segments
 from gearcad.profiles.profile import Profile, Segment
 
-_THIN_TIP_MODULES = 0.2
 _ROUNDING = 0.001
 _LEAST_HEIGHT_MODULES = 0.02
 
@@ -211,9 +211,9 @@ class ContactPathGear(LatticeKeys, BasicRackKeys, CylindricalGear):
                 f"The teeth are undercut up to diameter {2 * self.profile.flank_radii[0]:.3f}. "
                 "More teeth, more profile_shift or a steeper path avoid it."
             )
-        if (tip := self._tip_thickness()) < _THIN_TIP_MODULES * self.module:
+        if (tip := self._tip_thickness()) < THIN_TIP_MODULES * self.module:
             sentences.append(
-                f"The tips are thin: {tip:.3f} mm, under {_THIN_TIP_MODULES} modules. Lower "
+                f"The tips are thin: {tip:.3f} mm, under {THIN_TIP_MODULES} modules. Lower "
                 "addendum, or use a flatter path."
             )
         return sentences

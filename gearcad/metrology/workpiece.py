@@ -11,6 +11,7 @@ from gearcad.base.arrays import Floats, Points, cross, polar_radius
 from gearcad.base.errors import DesignError
 from gearcad.flanks.surface import Surface
 from gearcad.flanks.sweep import Rectangle
+from gearcad.flanks.tooth_ends import Spans
 from gearcad.metrology.body import Body
 from gearcad.metrology.chart import Chart, CylinderChart, GridChart, Range
 from gearcad.metrology.nearest import Finder
@@ -111,13 +112,15 @@ class Workpiece:
     @property
     def _rectangle(self) -> Rectangle | None:
         """A cylindrical gear's zone, before chamfers and a gap take their share of it."""
-        zone = getattr(self.surface.zone, "whole", self.surface.zone)
+        zone = self.surface.zone
+        zone = zone.whole if isinstance(zone, Spans) else zone
         return zone if isinstance(zone, Rectangle) else None
 
     @property
     def _spans(self) -> tuple[Range, ...]:
-        whole = ((0.0, self._rectangle.face_width),) if self._rectangle else ()
-        return getattr(self.surface.zone, "spans", whole)
+        if isinstance(self.surface.zone, Spans):
+            return self.surface.zone.spans
+        return ((0.0, self._rectangle.face_width),) if self._rectangle else ()
 
     def _highest_radius(self, zone: Rectangle) -> float:
         """How far both flanks rise anywhere on the face."""
