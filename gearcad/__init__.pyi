@@ -24,4 +24,36 @@ from .jobs.nominal import nominal
 from .jobs.optimize import optimize
 from .jobs.plot import plot
 
-__all__ = ["ConvexConcaveGear", "ConvexConcavePair", "Coupling", "CycloidalGear", "CycloidalPair", "Design", "DesignError", "Gear", "GearSet", "GeneratedGear", "GeneratedPair", "HypoidPair", "InvoluteGear", "InvolutePair", "PathGear", "PathPair", "PinPair", "PlanetarySet", "Rack", "RackAndPinion", "batch", "build", "compare", "from_keys", "load", "new", "nominal", "optimize", "plot", "simulate", "stress"]
+__all__ = [
+    "ConvexConcaveGear",
+    "ConvexConcavePair",
+    "Coupling",
+    "CycloidalGear",
+    "CycloidalPair",
+    "Design",
+    "DesignError",
+    "Gear",
+    "GearSet",
+    "GeneratedGear",
+    "GeneratedPair",
+    "HypoidPair",
+    "InvoluteGear",
+    "InvolutePair",
+    "PathGear",
+    "PathPair",
+    "PinPair",
+    "PlanetarySet",
+    "Rack",
+    "RackAndPinion",
+    "batch",
+    "build",
+    "compare",
+    "from_keys",
+    "load",
+    "new",
+    "nominal",
+    "optimize",
+    "plot",
+    "simulate",
+    "stress",
+]

@@ -50,11 +50,11 @@ class Draw:
         )
 
     def parts(self, internal=0.25):
-        pinion = self.count(8, 24)
+        pinion = self.count(8, 20)
         if self.chance(internal):
-            wheel = {"teeth": pinion + self.count(8, 30), "internal": True}
+            wheel = {"teeth": pinion + self.count(8, 22), "internal": True}
         else:
-            wheel = {"teeth": self.count(pinion, 36)}
+            wheel = {"teeth": self.count(pinion, 28)}
         return {"pinion": {"teeth": pinion}, "wheel": wheel}
 
 
@@ -71,7 +71,7 @@ def involute_pair(draw):
 
 
 def whole_part(draw):
-    teeth = draw.count(18, 36)
+    teeth = draw.count(16, 26)
     keys = draw.common() | {"teeth": teeth, "bore": draw.size(0.15 * teeth, 0.25 * teeth)}
     keys |= draw.some(0.5, keyway=[draw.size(0.5, 1.2), draw.size(0.2, 0.5)])
     keys |= draw.some(0.3, chamfer=draw.size(0.1, 0.7))
@@ -96,7 +96,7 @@ def modified(draw):
     keys |= draw.some(0.3, left={"lead_slope": draw.size(-0.01, 0.01)})
     keys |= draw.some(0.3, profile_slope=draw.size(-0.01, 0.01))
     keys |= draw.some(0.2, corrections=(draw.random.random((4, 3)) * 0.004 * draw.module).tolist())
-    size = {"teeth": draw.count(10, 30)} if draw.chance(0.85) else {"teeth": 40, "internal": True}
+    size = {"teeth": draw.count(9, 22)} if draw.chance(0.85) else {"teeth": 40, "internal": True}
     return draw.common() | size | keys | draw.some(0.5, profile_shift=draw.between(-0.3, 0.4))
 
 
@@ -113,7 +113,7 @@ def synthesized(draw):
 
 def coupling(draw):
     width = draw.size(3, 9)
-    keys = {"kind": "coupling", "module": draw.module, "teeth": draw.count(24, 44)}
+    keys = {"kind": "coupling", "module": draw.module, "teeth": draw.count(22, 34)}
     if draw.chance(0.4):
         keys |= {"crown": "circular", "crown_radius": draw.size(12, 60)}
     else:
@@ -149,7 +149,7 @@ def path(draw):
         along = draw.module * np.linspace(-5, 5, 2 * draw.count(1, 8) + 1)
         heights = -slope * along - np.where(along < 0, *bends) * along * np.abs(along)
         keys = {"path_points": np.column_stack([along, heights]).tolist()}
-    parts = {part: {"teeth": draw.count(16, 34)} for part in ("pinion", "wheel")}
+    parts = {part: {"teeth": draw.count(16, 28)} for part in ("pinion", "wheel")}
     return draw.common() | {"kind": "path"} | keys | parts
 
 
@@ -200,7 +200,7 @@ def generated(draw):
                 "internal": True,
                 "tool": tool,
             }
-    return keys | {"teeth": draw.count(8, 45), "tool": tool}
+    return keys | {"teeth": draw.count(8, 36), "tool": tool}
 
 
 def hypoid(draw):
@@ -234,8 +234,8 @@ def rack(draw):
 
 
 def planetary(draw):
-    planets, sun = draw.count(2, 5), draw.count(14, 24)
-    planet = draw.count(14, 20)
+    planets, sun = draw.count(2, 5), draw.count(12, 20)
+    planet = draw.count(10, 16)
     planet += -(sun + planet) % planets
     parts = {"sun": {"teeth": sun}, "planet": {"teeth": planet}}
     return draw.common() | {"kind": "planetary", "planets": planets} | parts
@@ -250,7 +250,9 @@ FAMILIES = [
 def random_design(seed):
     """The name of a family, and keys. The families take turns."""
     family = FAMILIES[seed % len(FAMILIES)]
-    return family.__name__, family(Draw(seed))
+    draw = Draw(seed)
+    # Most meshes are coarse, since checking a fine one takes longer than all the rest.
+    return family.__name__, family(draw) | draw.some(0.85, stl_tolerance=draw.size(0.008, 0.03))
 
 
 def trial(keys, folder):

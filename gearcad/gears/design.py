@@ -118,11 +118,11 @@ class Design(Keys):
         """A `trimesh.Trimesh`: each part watertight, within `stl_tolerance`, and in its place."""
         return Triangles.joined(self._placed_triangles()).to_trimesh()
 
-    def picture(self, size: tuple[int, int] = (640, 480)) -> Image:
-        """A shaded view of the mesh, as a Pillow image."""
+    def picture(self, size: tuple[int, int] = (640, 480), *, elevation: float = 40.0) -> Image:
+        """A shaded view of the mesh as a Pillow image, from so many degrees above the XY plane."""
         from gearcad.meshing.picture import picture
 
-        return picture(self._placed_triangles(), size)
+        return picture(self._placed_triangles(), size, elevation=elevation)
 
     def _repr_png_(self) -> bytes:
         """What a Jupyter notebook shows."""

@@ -11,4 +11,29 @@ from .path_points import PointBranch
 from .primitives import chained, polyarc, polytangent, primitive
 from .trimming import Blank
 
-__all__ = ["ArcBranch", "Blank", "Chain", "Circle", "Contact", "Curve", "Lattice", "Link", "Motion", "PathFlank", "Piece", "PointBranch", "PolynomialBranch", "Rolling", "Steady", "chained", "contact", "fitted", "form", "generating_contact", "polyarc", "polytangent", "primitive", "waviness"]
+__all__ = [
+    "ArcBranch",
+    "Blank",
+    "Chain",
+    "Circle",
+    "Contact",
+    "Curve",
+    "Lattice",
+    "Link",
+    "Motion",
+    "PathFlank",
+    "Piece",
+    "PointBranch",
+    "PolynomialBranch",
+    "Rolling",
+    "Steady",
+    "chained",
+    "contact",
+    "fitted",
+    "form",
+    "generating_contact",
+    "polyarc",
+    "polytangent",
+    "primitive",
+    "waviness",
+]
