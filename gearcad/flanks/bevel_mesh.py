@@ -66,7 +66,7 @@ class BevelMesh:
             plays.append(limits[1] - limits[0])
             to_wheel = rotation(-sum(limits) / 2) @ _MIRROR @ self._pinion_at(turn)
             of_pinion.append(moved(_tips(self.pinion), to_wheel))
-            of_wheel.append(moved(_tips(self.wheel), np.linalg.inv(to_wheel)))
+            of_wheel.append(moved(_tips(self.wheel), np.linalg.inv(to_wheel).astype(float)))
         found = {
             "pinion": _tip_room(np.concatenate(of_pinion), self.wheel),
             "wheel": _tip_room(np.concatenate(of_wheel), self.pinion),
@@ -114,7 +114,7 @@ def _wrapped(angles: Floats, pitch: float) -> Floats:
 
 
 def _around(points: Points, tooth: BevelTooth) -> Points:
-    angles = tooth.pitch * np.arange(tooth.teeth)
+    angles = tooth.pitch * np.arange(tooth.teeth, dtype=float)
     return turned(points.reshape(-1, 1, 3), angles).reshape(-1, 3)
 
 

@@ -130,7 +130,8 @@ class RootLand(Patch):
         return self.surface(u, self.stretch(v))
 
     def normals(self, u: Floats, v: Floats) -> Points:
-        return unit(np.cross(*(each(u, self.stretch(v)) for each in self._derivatives)))
+        by_u, by_v = (each(u, self.stretch(v)) for each in self._derivatives)
+        return unit(np.cross(by_u, by_v))
 
     @cached_property
     def _derivatives(self) -> tuple[Series, Series]:

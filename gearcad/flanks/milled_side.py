@@ -24,6 +24,7 @@ _SEED_ANGLES = np.radians(np.arange(0, 360, 20))
 _SEED_ROLLS = np.radians([0, -20, 20])
 _DEEPEST_CUT = 3
 """In tooth depths: a blade that reaches deeper is cutting something else."""
+_SLIGHT_UNDERCUT = 3e-4
 _TRIM_NODES = 17
 _ALONG = np.linspace(0, 1, 65)
 
@@ -140,7 +141,9 @@ class MilledSide:
             )
         cusp = roots(lambda u: self.flank.slope(u, v)[..., 0], zero, one)
         cusp = np.where(self.is_undercut(v), cusp, 0.0)
-        return np.where(removed(cusp) > 0, roots(removed, cusp, one), 1.5 * cusp)
+        # A slight undercut is lost in rounding. In the limit, it ends half as far past the cusp.
+        slight = (cusp < _SLIGHT_UNDERCUT) | (removed(cusp) < 0)
+        return np.where(slight, 1.5 * cusp, roots(removed, cusp, one))
 
     def _check(self) -> None:
         """Each sheet must run one way, but for the flank's turn at the cusp of an undercut."""

@@ -63,7 +63,7 @@ class Series:
 
     def derivative(self, axis: int) -> Self:
         """By u (0) or by v (1)."""
-        return type(self)(chebyshev.chebder(self.coefficients, scl=2, axis=axis))
+        return type(self)(chebyshev.chebder(self.coefficients, scl=2, axis=axis).astype(float))
 
 
 def _terms(x: Floats | float, count: int) -> Floats:

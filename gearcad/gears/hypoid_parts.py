@@ -23,8 +23,6 @@ from gearcad.metrology.machining import Machining
 SIDES = ("concave", "convex")
 _ALONG = np.linspace(0, 1, 65)
 _NARROWEST = 5 * MIN_EDGE
-_SPARE = 1.3
-"""A generated fillet gives way a little less than the blade's corner does."""
 _THIN_TIP_MODULES = 0.1
 _ROOT_MISS_DEPTHS = 0.1
 
@@ -102,7 +100,7 @@ class HypoidPart(_OfHypoid, BlankKeys, Gear):
             )
         if root.min() < _NARROWEST:
             cuts = [side.fillet.cut for side in tooth.sides.values()]
-            share = 1 + _SPARE * (root.min() - _NARROWEST) / sum(cut.edge_length for cut in cuts)
+            share = 1 + (root.min() - _NARROWEST) / sum(cut.edge_length for cut in cuts)
             smaller = f"Lower edge_radius to about {share:.0%} on both, c" if share > 0.1 else "C"
             raise DesignError(
                 f"the fillets of the concave and the convex flank overlap by {-root.min():.2f} mm "
@@ -159,10 +157,12 @@ class HypoidPart(_OfHypoid, BlankKeys, Gear):
         tooth, blank, sentences = self.tooth, self.tooth.blank, []
         for name, side in tooth.sides.items():
             if len(undercut := _ALONG[side.is_undercut(_ALONG)]):
-                ends = undercut[[0, -1]] * self.face_width
+                stretch = "from {:.1f} to {:.1f} mm from the toe".format(
+                    *undercut[[0, -1]] * self.face_width
+                )
+                place = stretch if len(undercut) > 1 else blank.where(undercut[0])
                 sentences.append(
-                    f"the {name} flank is undercut from {ends[0]:.1f} to {ends[1]:.1f} mm from "
-                    "the toe. The solid has what the cutter leaves."
+                    f"the {name} flank is undercut {place}. The solid has what the cutter leaves."
                 )
         if (lift := tooth.zone.lift(9).max()) > 0:
             sentences.append(

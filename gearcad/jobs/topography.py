@@ -98,10 +98,9 @@ class Survey:
         return result | found, self._remarks(correction, topography)
 
     def _shape(self, topography: Topography) -> dict[str, Any]:
-        machining, flanks = self.machining, {}
+        machining, flanks = self.machining, dict.fromkeys(self.grid.surface.sides)
         for side, name in enumerate(self.grid.surface.sides):
             values = topography.mean[side]
-            flanks[name] = None
             if np.isfinite(values).any():
                 flanks[name] = {
                     **topography.errors(side, machining.pitch_angle, machining.hand),

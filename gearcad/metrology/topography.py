@@ -11,6 +11,13 @@ from gearcad.flanks.bevel_blank import flank_angles
 from gearcad.flanks.surface import Surface
 from gearcad.metrology.nominal import flanks_at
 
+_ERRORS = (
+    "pressure_angle_error",
+    "spiral_angle_error",
+    "profile_crowning_um",
+    "lengthwise_crowning_um",
+    "twist_um",
+)
 _FORM_TERMS = [0, 1, 2, 3, 4, 6]
 """1, y, y², x, xy and x², among the products of powers up to the second."""
 _DETERMINED = 1e-3
@@ -126,14 +133,12 @@ class Topography:
 
     def errors(self, side: int, pitch_angle: float, hand: str) -> dict[str, float | None]:
         """The second-order surface that fits a flank, in the terms of a bevel gear's summary."""
-        keys = ("pressure_angle_error", "spiral_angle_error", "profile_crowning_um")
-        keys += ("lengthwise_crowning_um", "twist_um")
         up, along = np.meshgrid(*(np.linspace(-1, 1, n) for n in self.grid.shape), indexing="ij")
         known = np.isfinite(self.mean[side])
         terms = polyvander2d(up[known], along[known], (2, 2))[:, _FORM_TERMS]
         form, _, rank, _ = np.linalg.lstsq(terms, self.mean[side][known], rcond=_DETERMINED)
         if rank < len(_FORM_TERMS):
-            return dict.fromkeys(keys)
+            return dict.fromkeys(_ERRORS)
         _, lengthwise, lengthwise_bow, profile, twist, profile_bow = form
         row, column = self.grid.middle
         slope = self.grid.slopes(side, np.array(profile / row), np.array(lengthwise / column))
@@ -144,7 +149,7 @@ class Topography:
         )
         angles = np.degrees(np.subtract(actual, nominal))
         microns = 1000 * np.array([-profile_bow, -lengthwise_bow, 4 * twist])
-        return dict(zip(keys, [*angles.tolist(), *microns.tolist()], strict=True))
+        return dict(zip(_ERRORS, [*angles.tolist(), *microns.tolist()], strict=True))
 
 
 def mean_of(values: Floats) -> Floats:
@@ -167,8 +172,8 @@ def differences(values: Floats, axis: int) -> Floats:
 def on_nodes(steps: Points, deviations: Floats, shape: tuple[int, int]) -> Floats:
     """One flank's deviations on the grid, from those at (n, 2) fractional rows and columns.
 
-    Points that were probed on the grid are only slid onto it. Others, such as a scan's, are smoothed
-    by a polynomial. A node with no point within a step of it is NaN.
+    Points that were probed on the grid are only slid onto it. Others, such as a scan's, are
+    smoothed by a polynomial. A node with no point within a step of it is NaN.
     """
     nearest = np.rint(steps).astype(np.int64)
     inside = ((nearest >= 0) & (nearest < shape)).all(axis=1)
@@ -193,10 +198,11 @@ def on_nodes(steps: Points, deviations: Floats, shape: tuple[int, int]) -> Float
 def _smoothed(steps: Points, deviations: Floats, shape: tuple[int, int]) -> Floats:
     nodes, half = vectors(*np.indices(shape)), (np.array(shape) - 1) / 2
     covered = (np.abs(nodes[:, :, None] - steps).max(axis=-1) < 1).any(axis=-1)
+    places, wanted = steps / half - 1, nodes / half - 1
     for degrees in _DEGREES:
-        terms = polyvander2d(*(steps / half - 1).T, degrees)
+        terms = polyvander2d(places[:, 0], places[:, 1], degrees)
         fit, _, rank, _ = np.linalg.lstsq(terms, deviations, rcond=_DETERMINED**1.5)
         if rank == terms.shape[1] and len(terms) >= 1.5 * rank:
-            values = polyvander2d(*np.moveaxis(nodes / half - 1, -1, 0), degrees) @ fit
+            values = polyvander2d(wanted[..., 0], wanted[..., 1], degrees) @ fit
             return np.where(covered, values, np.nan)
     return np.full(shape, np.nan)

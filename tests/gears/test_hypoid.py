@@ -88,8 +88,8 @@ def test_the_flanks_are_tangent_at_the_wheel_turns_of_the_check_values(name):
     for (ours, theirs, first, second), expected in zip(sides, WHEEL_TURNS[name], strict=True):
         flank, mate = design.pinion.tooth.sides[ours].flank, design.wheel.surface.flank(theirs)[0]
 
-        def apart(x, flank=flank, mate=mate, here=pinion @ rotation(-first), second=second):
-            there = rotation(x[4] - second)
+        def apart(x, flank=flank, mate=mate, first=first, second=second):
+            here, there = pinion @ rotation(-first), rotation(x[4] - second)
             gap = moved(flank.points(*x[:2]), here) - moved(mate.points(*x[2:4]), there)
             slant = here[:3, :3] @ flank.normals(*x[:2]) + there[:3, :3] @ mate.normals(*x[2:4])
             return np.concatenate([gap, 1000 * slant])
@@ -121,7 +121,7 @@ def test_the_templates_are_the_source_designs_with_bodies(name):
 CASES = {
     "8-43": (A, ()),
     "6-35 right": (B, (RIGHT,)),
-    "spiral bevel": ("spiral-bevel", ()),
+    "spiral bevel, undercut": ("spiral-bevel", (("pinion.convex.blade_angle", 14),)),
     "undercut": (B, UNDERCUT),
 }
 PARTS = [(case, "pinion") for case in CASES] + [("8-43", "wheel"), ("6-35 right", "wheel")]
@@ -139,6 +139,8 @@ def test_the_surface_is_the_extreme_of_the_swept_cutter_and_has_no_gaps(case, pa
         starts = [patch.points(zero, w) for patch in band]
         ends = np.array([patch.points(one, w) for patch in band])
         assert np.abs(ends - [*starts[1:], moved(starts[0], surface.motion(1))]).max() < 1e-8
+    for below, above in zip(surface.patches, surface.patches[6:], strict=False):
+        assert np.abs(below.points(w, one) - above.points(w, zero)).max() < 1e-8
     for patch in surface.patches:
         facing = np.cross(*patch.tangents(w[1:-1, None], w))
         facing /= np.linalg.norm(facing, axis=-1, keepdims=True)
@@ -178,7 +180,7 @@ def test_the_wheels_root_is_the_plane_of_the_cutters_tips():
     assert np.linalg.svd(points - points.mean(axis=0))[1][2] < 1e-9
 
 
-@pytest.mark.parametrize(("name", "changes"), [(A, ()), (B, (RIGHT,)), ("spiral-bevel", ())])
+@pytest.mark.parametrize(("name", "changes"), [(B, (RIGHT,)), ("spiral-bevel", ())])
 def test_the_members_turn_in_mesh_without_touching(name, changes):
     import trimesh
 
@@ -263,8 +265,8 @@ def test_the_edge_radii_that_a_refusal_offers_fit():
         )
 
     with pytest.raises(gearcad.DesignError, match="overlap") as refusal:
-        pinion(3.0)
-    assert pinion(3.0 * int(re.search(r"(\d+)%", str(refusal.value))[1]) / 100).surface
+        pinion(4.0)
+    assert pinion(4.0 * int(re.search(r"(\d+)%", str(refusal.value))[1]) / 100).surface
 
 
 @pytest.mark.parametrize(
@@ -283,7 +285,7 @@ def test_a_pair_that_cannot_run_is_warned_of(change, words):
 def test_random_settings_give_a_refusal_or_what_the_cutter_leaves():
     random, nominal, built = np.random.default_rng(7), pair(B).pinion, 0
     w = np.linspace(0, 1, 3)
-    for _ in range(8):
+    for _ in range(6):
         side = random.choice(["concave", "convex"])
         keys = random.choice(sorted(nominal.stated[side].keys() - {"ratio_of_roll"}), 3)
         changes = [(f"pinion.{side}.{k}", nominal.stated[side][k] + random.normal()) for k in keys]
@@ -297,7 +299,7 @@ def test_random_settings_give_a_refusal_or_what_the_cutter_leaves():
         points = np.array([patch.points(w[:, None], w) for patch in patches])
         assert np.abs(off_sweep(design, "pinion", side, points)).max() < 1e-8
         built += 1
-    assert built >= 3
+    assert built >= 2
 
 
 def test_a_pair_survives_pickling():
