@@ -152,7 +152,7 @@ class Chart:
         blocks, seams, along_knots = [], [], []
         borders = [0.0, *_borders(self.bands), self.width]
         for band, ends, (start, end) in zip(bands, self.bands, pairwise(borders), strict=True):
-            along = np.linspace(*ends, columns)
+            along = np.linspace(ends[0], ends[1], columns)
             # A band reaches to the middle of a gap, so that the knots leave none.
             own = np.r_[
                 [min(start, along[0])] * _ORDER, along[3:-3], [max(end, along[-1])] * _ORDER

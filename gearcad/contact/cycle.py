@@ -92,7 +92,7 @@ class Cycle:
     @cached_property
     def face_load(self) -> Floats:
         assert self.springs and self.load
-        return loaded.face_load(*(_head(each, self.even) for each in (self.springs, self.load)))
+        return loaded.face_load(_head(self.springs, self.even), _head(self.load, self.even))
 
 
 def usual_positions(engagement: Engagement) -> int:
@@ -118,7 +118,7 @@ def run(
 
     def sampled(places: Floats) -> Cycle:
         driving = Rolling.at(drive, places, drive.slices(slices))
-        coasting = coast and Rolling.at(coast, places, coast.slices(slices))
+        coasting = Rolling.at(coast, places, coast.slices(slices)) if coast else None
         if torque is None:
             return Cycle(positions, driving, coasting, None, None)
         springs = loaded.springs(drive, driving.slices)
@@ -133,6 +133,28 @@ def run(
             break
         cycle = _joined(cycle, sampled(places))
     return cycle
+
+
+def criteria(drive: Engagement, torques: Floats, elasticity: Elasticity) -> Floats:
+    """(torques, 3) peak pressures, loaded errors in µm and face load factors, and nothing else."""
+    count, along = usual_positions(drive), drive.slices(usual_slices(drive))
+    positions, torques = np.arange(count) / count, torques[:, None]
+    slices = drive.sliced(positions, along)
+    arm, springs = unloaded.arms(drive, slices).transverse, loaded.springs(drive, slices)
+    load = loaded.carry(springs, torques, elasticity)
+    factor = loaded.face_load(springs, load).max(axis=-1)
+    lead, pressure = load.lead, load.pressure.max(axis=(-2, -1))
+    for _ in range(_HALVINGS // 2):
+        curves = np.concatenate([lead, -lead, pressure])
+        wanted = [
+            _around_peak(positions, each, _RELATIVE_PRECISION * np.ptp(each)) for each in curves
+        ]
+        if not (places := np.unique(np.concatenate(wanted))).size:
+            break
+        load = loaded.carry(loaded.springs(drive, drive.sliced(places, along)), torques, elasticity)
+        positions, lead = np.append(positions, places), np.hstack([lead, load.lead])
+        pressure = np.hstack([pressure, load.pressure.max(axis=(-2, -1))])
+    return np.column_stack([pressure.max(axis=-1), 1000 * arm * np.ptp(lead, axis=-1), factor])
 
 
 def _curves(cycle: Cycle) -> Iterator[tuple[Floats, float]]:

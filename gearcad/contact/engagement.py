@@ -145,7 +145,10 @@ class Engagement:
         pitches = (positions[:, None] + self.teeth)[..., None]
         count = min(len(positions), 1 + pitches.size * along.size // _PROFILES_AT_ONCE)
         parts = [vars(self.touch(each, along)).values() for each in np.array_split(pitches, count)]
-        return Touch(*map(np.concatenate, zip(*parts, strict=True)))
+        touch = Touch(*map(np.concatenate, zip(*parts, strict=True)))
+        if np.isinf(touch.lead.max(axis=(1, 2))).any():
+            raise Apart
+        return touch
 
     def touch(self, pitches: Floats, along: Floats) -> Touch:
         """The greatest lead on each profile, for arrays that broadcast together."""

@@ -20,7 +20,6 @@ _WORTH_TRADING = 0.04
 _TIE_BREAK = 0.05
 _SAFELY_BETTER, _LOSS_PENALTY = 0.99, 30
 """A gain in one criterion should not be bought with a loss in another, against the start."""
-_TINY = 1e-3
 _THRIFT = 0.002
 """What a full modification costs in the score, so that one that does nothing is left out."""
 
@@ -111,7 +110,7 @@ def score(results: Floats, start: Floats, ideal: Floats, chosen: Bools | bool = 
     missed = _shortfalls(results, start, ideal)
     weighted = missed * np.where(chosen, 1, _TIE_BREAK)
     total = np.where(chosen, missed, -np.inf).max(axis=-1) + _TIE_BREAK * weighted.sum(axis=-1)
-    loss = np.maximum(results / (start + _TINY) - _SAFELY_BETTER, 0) * chosen
+    loss = np.maximum(results / start - _SAFELY_BETTER, 0) * chosen
     return total + _LOSS_PENALTY * loss.sum(axis=-1)
 
 
@@ -125,7 +124,7 @@ def unbeaten(results: Floats) -> Bools:
 
 
 def _shortfalls(results: Floats, start: Floats, ideal: Floats) -> Floats:
-    return (results - ideal) / np.maximum(start - ideal, _LEAST_GAIN * start + _TINY)
+    return (results - ideal) / np.maximum(start - ideal, _LEAST_GAIN * start)
 
 
 def _far_apart(points: Floats, count: int) -> list[int]:

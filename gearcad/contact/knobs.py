@@ -70,7 +70,15 @@ class Knobs:
                 settings[key] = float(f"{value:.3g}") if abs(value) >= self.smallest else 0.0
         return settings
 
-    def candidate(self, modification: FlankModification) -> Floats:
+    def seeds(self, own: FlankModification) -> Floats:
+        """Where a search starts: the flank as it is, plain, and with a little of each thing."""
+        plain = self._candidate(FlankModification())
+        ramps = np.array([key.startswith(("tip", "root")) for key in self.keys])
+        groups = [*np.eye(len(plain)), ramps]
+        some = [plain + share * group for group in groups for share in (0.15, 0.4)]
+        return np.array([self._candidate(own), plain, *some])
+
+    def _candidate(self, modification: FlankModification) -> Floats:
         values = np.array([getattr(modification, key) for key in self.keys], dtype=float)
         return np.clip(np.nan_to_num((values - self.low) / (self.high - self.low), nan=0.4), 0, 1)
 

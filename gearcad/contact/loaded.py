@@ -87,7 +87,7 @@ def springs(engagement: Engagement, slices: Touch) -> Springs:
     principal = np.trace(tensors[0] + tensors[1], axis1=-2, axis2=-1)
     on_tip = np.minimum(high - touch.height, mate.bounds(along)[1] - height) < _ON_TIP
 
-    def spread(values: Floats, elsewhere: float = 1.0) -> Floats:
+    def spread(values: Floats | Bools, elsewhere: float = 1.0) -> Floats:
         result = np.full(inside.shape, elsewhere)
         result[inside] = values
         return result
@@ -113,7 +113,7 @@ def carry(springs: Springs, torque: Floats | float, elasticity: Elasticity) -> L
     a corner may be chamfered or worn away, so the pressure is the higher of that with and without.
     """
     load = _balanced(springs, torque, elasticity)
-    cornering = springs.on_corner.all(axis=-1)
+    cornering = np.asarray(springs.on_corner.all(axis=-1))
     cornering = cornering & (load.force * ~cornering).any(axis=-1, keepdims=True)
     if not (load.force * cornering).any():
         return load
@@ -145,7 +145,7 @@ def _balanced(springs: Springs, torque: Floats | float, elasticity: Elasticity) 
 def face_load(springs: Springs, load: Load) -> Floats:
     """(..., slices) load per width on all teeth, over its mean, averaged over the positions."""
     total = (load.intensity * springs.stretch).sum(axis=-2).mean(axis=-2)
-    toothed = (springs.lead > OUT_OF_MESH).any(axis=(-3, -2))
+    toothed = springs.lead.max(axis=(-3, -2)) > OUT_OF_MESH
     widths = np.diff(springs.along[..., 0, 0, :]) * (toothed[..., 1:] & toothed[..., :-1])
     mean = load.force.sum(axis=-1).mean(axis=-1) / widths.sum(axis=-1)
     return total / mean[..., None]

@@ -12,7 +12,7 @@ import numpy as np
 from gearcad.base.arrays import Floats, length, polar_radius, unit
 from gearcad.contact import loaded
 from gearcad.contact.chart import CURVATURE_STEP
-from gearcad.contact.engagement import Apart, Engagement, Touch
+from gearcad.contact.engagement import Engagement, Touch
 from gearcad.contact.loaded import Elasticity, Springs
 from gearcad.contact.unloaded import arms
 from gearcad.flanks.modification import Extent, FlankModification
@@ -59,10 +59,11 @@ class ReliefModel:
 
     @property
     def deflection(self) -> float:
-        """Of one tooth that carries the highest torque evenly, in mm."""
+        """In mm, of one tooth that carries the highest torque evenly, or less if many share it."""
         springs = self._springs
         moment = self._elasticity.stiffness * springs.pinion_arm.max() * np.ptp(springs.along)
-        return float(self._torques.max() / moment)
+        load = loaded.carry(springs, self._torques, self._elasticity)
+        return min(self._torques.max() / moment, load.intensity.max() / self._elasticity.stiffness)
 
     @property
     def mismatch(self) -> float:
@@ -89,10 +90,7 @@ class ReliefModel:
 
 
 def _slices(engagement: Engagement, positions: int, slices: int) -> Touch:
-    touch = engagement.sliced(np.arange(positions) / positions, engagement.slices(slices))
-    if np.isinf(touch.lead.max(axis=(1, 2))).any():
-        raise Apart
-    return touch
+    return engagement.sliced(np.arange(positions) / positions, engagement.slices(slices))
 
 
 def _nearest_teeth(touches: Sequence[Touch], reach: float) -> list[Touch]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gearcad.base.arrays import Bools, Floats, dot, polar_radius, unit
-from gearcad.contact.engagement import Apart, Engagement, Touch, maximize
+from gearcad.contact.engagement import Engagement, Touch, maximize
 
 MARKING_COMPOUND = 0.00635
 """The gap, in mm, across which marking compound is taken to transfer: 0.00025 inch."""
@@ -57,8 +57,6 @@ def first_touch(engagement: Engagement, slices: Touch) -> Touch:
 
     teeth = best(slices)
     first = teeth.taken(np.argsort(-teeth.lead, axis=-1)[:, :_CANDIDATES])
-    if np.isinf(first.lead[:, 0]).any():
-        raise Apart
     near = first.lead > first.lead[:, :1] - _CANDIDATE_GAP / radius
     found, reach = first[near], np.diff(along).max()
     for _ in range(_ZOOMS):

@@ -13,8 +13,8 @@ import numpy as np
 from gearcad.base.arrays import Floats
 from gearcad.base.errors import DesignError, suggestion
 from gearcad.base.files import staged
-from gearcad.contact.cycle import usual_positions, usual_slices
-from gearcad.contact.engagement import engage
+from gearcad.contact import cycle
+from gearcad.contact.engagement import Engagement, engage
 from gearcad.contact.front import Search, score, unbeaten
 from gearcad.contact.knobs import MODIFICATIONS, Knobs
 from gearcad.contact.loaded import Elasticity
@@ -29,12 +29,12 @@ from gearcad.jobs import meshed
 from gearcad.jobs.duty import Duty, duty_of
 
 CRITERION_NAMES = ("pressure", "transmission-error", "face-load")
-DEFAULT_VARIED = tuple(name for name in MODIFICATIONS if name != "profile_slope")
 BUDGET = 5000
 
 _FIRST_ROUND = 0.35
 """The share of the budget that finds the design about which the second round is linearized."""
 _FRONT = 12
+_TRIFLE = 0.01
 _TRIALS_PER_CHECK = 150
 """About what one exact simulation costs, for the progress bar."""
 
@@ -61,20 +61,24 @@ class _Problem:
     duty: Duty
     elasticity: Elasticity
 
-    def model(self, design: Design, duty: Duty, *, quick: bool = False) -> ReliefModel:
+    def engagements(self, design: Design, duty: Duty) -> list[Engagement]:
         first, *others = (meshed.seated(design, each) for each in duty.errors)
         engagement = engage(*first, self.side)
-        engagements = [engagement, *(replace(engagement, wheel=wheel) for _, wheel in others)]
-        positions, slices = usual_positions(engagement), usual_slices(engagement)
-        grid = (positions * 3 // 4, slices // 2 | 1) if quick else (positions * 2, slices)
-        extent, torques = _driver(design).modification.extent, 1000 * np.array(duty.torques)
-        return ReliefModel(engagements, extent, self.own(design), torques, self.elasticity, grid)
+        return [engagement, *(replace(engagement, wheel=wheel) for _, wheel in others)]
 
     def own(self, design: Design) -> FlankModification:
         return _driver(design).modification.flank(self.side)
 
+    def model(self, design: Design) -> ReliefModel:
+        """Coarser than a simulation, since it is asked thousands of times."""
+        each, torques = self.engagements(design, self.duty), 1000 * np.array(self.duty.torques)
+        grid = cycle.usual_positions(each[0]) * 3 // 4, cycle.usual_slices(each[0]) // 2 | 1
+        extent = _driver(design).modification.extent
+        return ReliefModel(each, extent, self.own(design), torques, self.elasticity, grid)
+
     def results(self, design: Design, duty: Duty) -> Floats:
-        return self.model(design, duty).results(self.own(design))
+        engagements, torques = self.engagements(design, duty), 1000 * np.array(duty.torques)
+        return np.stack([cycle.criteria(each, torques, self.elasticity) for each in engagements], 1)
 
     def modified(self, settings: Settings) -> Design | None:
         """The design with these keys on both flanks, and slopes on one. None if it is refused."""
@@ -99,7 +103,7 @@ def optimize(
     out: Path | str = "out",
     *,
     criteria: str | Iterable[str] = CRITERION_NAMES,
-    vary: str | Iterable[str] = DEFAULT_VARIED,
+    vary: str | Iterable[str] | None = None,
     min_torque: float | None = None,
     error_range: Sequence[float] | None = None,
     tilt_spread: float = 0.0,
@@ -120,7 +124,7 @@ def optimize(
     pinion, wheel = meshed.seated(design)
     _driver(design)
     names = _chosen("criteria", criteria, CRITERION_NAMES)
-    varied = _chosen("vary", vary, MODIFICATIONS)
+    varied = _chosen("vary", _usually_varied(design) if vary is None else vary, MODIFICATIONS)
     budget = meshed.counted("budget", budget, 100, 1_000_000)
     rng = np.random.default_rng(meshed.counted("seed", seed, 0, 2**63))
     duty = duty_of(design, torque, min_torque, error_range, tilt_spread)
@@ -161,20 +165,26 @@ def _search(
         for _ in range(steps if progress else 0):
             cast(Callable[[int, int], None], progress)(min(next(done), total), total)
 
-    model = problem.model(design, duty, quick=True)
+    model = problem.model(design)
     extent = _driver(design).modification.extent
     knobs = Knobs.of(varied, extent, own, model.deflection, model.mismatch)
-    start = model.results(own).max(axis=(0, 1))[columns]
+    # An error counts on top of the teeth's deflection, or a trifle of it would outweigh the rest.
+    base = np.array([0, 1000 * model.deflection, 0])
+
+    def judged(results: Floats) -> Floats:
+        return (results.max(axis=(0, 1)) + base)[columns]
+
+    start = judged(model.results(own))
 
     def evaluate(candidate: Floats) -> Floats:
         advance(1)
         modification = replace(own, **cast(dict[str, Any], knobs.settings(candidate)))
-        return model.results(modification).max(axis=(0, 1))[columns]
+        return judged(model.results(modification))
 
-    search = Search(evaluate, knobs.effort, start, knobs.candidate(own)[None], rng)
+    search = Search(evaluate, knobs.effort, start, knobs.seeds(own), rng)
     search.explore(int(budget * _FIRST_ROUND))
     if nearer := problem.modified(knobs.settings(search.best())):
-        model = problem.model(nearer, duty, quick=True)
+        model = problem.model(nearer)
     search = Search(evaluate, knobs.effort, start, search.front(_FRONT), rng)
     search.explore(int(budget * (1 - _FIRST_ROUND)))
 
@@ -185,7 +195,7 @@ def _search(
             trials.append(_Trial(settings, modified, problem.results(modified, duty)))
         advance(_TRIALS_PER_CHECK)
     advance(total)
-    worst = np.array([trial.worst[columns] for trial in trials])
+    worst = np.array([judged(trial.results) for trial in trials])
     order = np.argsort(score(worst, worst[0], worst.min(axis=0)), kind="stable")
     return trials[0], [trials[index] for index in order if unbeaten(worst)[index]]
 
@@ -227,9 +237,12 @@ def _warnings(problem: _Problem, before: _Trial, after: _Trial) -> list[str]:
             "[errors.mounting] in the design, or give a tilt_spread."
         )
     if after is before:
-        sentences.append("No modification that was tried beats the design as it is.")
+        sentences.append(
+            "No modification that was tried gains in one criterion without a greater loss in "
+            "another, so the design is unchanged. Choose from the front, or name fewer criteria."
+        )
     for name, old, new in zip(CRITERION_NAMES, before.worst, after.worst, strict=True):
-        if new > 1.02 * old:
+        if new > 1.02 * old + _TRIFLE:
             sentences.append(
                 f"The criterion {name} is worse than before: {new:.4g} against {old:.4g}. The "
                 "front shows what it would cost to keep it, if it is among the criteria."
@@ -245,6 +258,12 @@ def _driver(design: Design) -> CylindricalGear:
             "cylindrical pair or a coupling."
         )
     return gear
+
+
+def _usually_varied(design: Design) -> list[str]:
+    """A coupling's teeth tilt both ways in every turn, so a slope would load it on one side."""
+    spared = "slope" if hasattr(design, "misalignment") else "profile_slope"
+    return [name for name in MODIFICATIONS if not name.endswith(spared)]
 
 
 def _chosen(key: str, given: str | Iterable[str], known: Sequence[str]) -> list[str]:

@@ -170,7 +170,7 @@ def _flank(
     path: tuple[Floats, Floats],
 ) -> QuadContourSet:
     """The flank with its tip up, and the gaps on it."""
-    along = np.linspace(*chart.runs.T, 40).T
+    along = np.linspace(chart.runs[:, 0], chart.runs[:, 1], 40).T
     low, high = chart.bounds(along)
     for run, bottom, top in zip(along, low - low.min(), high - low.min(), strict=True):
         axes.fill_between(run, bottom, top, facecolor="#f1f1f1", edgecolor=INK, linewidth=0.8)

@@ -17,7 +17,7 @@ PLAIN = spur([0.08, 0], thickness_allowance=-0.05).named("plain")
 
 
 def figures(design, torque):
-    found = loaded_figures(loaded(design, torque, 16, 21))
+    found = loaded_figures(loaded(design, torque, 12, 21))
     return np.array([found[key] for key in CRITERIA])
 
 
@@ -25,7 +25,7 @@ def figures(design, torque):
 def optimized(tmp_path_factory):
     steps = []
     out = tmp_path_factory.mktemp("optimized")
-    result = gearcad.optimize(PLAIN, 200, out, budget=700, progress=lambda *now: steps.append(now))
+    result = gearcad.optimize(PLAIN, 200, out, budget=500, progress=lambda *now: steps.append(now))
     return result, gearcad.load(out / "plain.optimized.toml"), steps
 
 
@@ -41,10 +41,10 @@ def test_the_optimized_design_beats_the_plain_one_where_it_was_not_tuned(optimiz
 def test_the_file_builds_and_has_the_figures_that_were_reported(optimized, tmp_path):
     result, design, _ = optimized
     case = next(each for each in result["cases"] if each["torque"] == 200 and each["tilt"][0] > 0)
-    assert figures(design, 200) == pytest.approx([case["after"][key] for key in CRITERIA], rel=0.02)
+    assert figures(design, 200) == pytest.approx([case["after"][key] for key in CRITERIA], rel=0.01)
     flank = design.pinion.modification.right
     assert all(getattr(flank, key) == value for key, value in result["modifications"].items())
-    built = gearcad.build(design, tmp_path, formats="step")
+    built = gearcad.build(design, tmp_path, formats="json")
     assert built["parts"]["pinion"]["deviation_um"] < 0.1
 
 

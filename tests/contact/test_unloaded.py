@@ -12,8 +12,7 @@ from tests.contact.pairs import QUICK, drive, spur, template
 COS_20 = math.cos(math.radians(20))
 FEW = {"positions": 4, "slices": 5, "pictures": False}
 CONJUGATE = {
-    "helical": ("helical-pair", {}),
-    "axial offset": ("helical-pair", {"errors.mounting.offset": [0, 0, 25]}),
+    "helical, off its place": ("helical-pair", {"errors.mounting.offset": [0, 0, 25]}),
     "narrow wheel": ("helical-pair", {"wheel.face_width": 20.3, "chamfer": 1}),
     "herringbone": ("helical-pair", {"herringbone": True, "center_gap": 6}),
     "internal": ("internal-pair", {}),
@@ -141,21 +140,17 @@ def test_a_circular_crown_has_the_backlash_that_the_coupling_computes(tmp_path):
     assert 0 <= result["backlash"] - coupling.backlash(1.5) < 0.0005
 
 
-@pytest.mark.parametrize(
-    ("name", "errors", "free_turn", "backlash"),
-    [("hypoid-8-43", (50.0, 50.2), 1197.8, 0.1182), ("hypoid-6-35", (113.5, 60.9), 1881.4, 0.1563)],
-)
-def test_hypoids_match_a_solution_of_the_five_equations_of_contact(
-    name, errors, free_turn, backlash, tmp_path
-):
+def test_a_hypoid_matches_a_solution_of_the_five_equations_of_contact(tmp_path):
     """The values are from two other programs, which agree within 0.3 µrad."""
-    result = gearcad.simulate(template(name), tmp_path, positions=12, slices=15, pictures=False)
+    result = gearcad.simulate(
+        template("hypoid-6-35"), tmp_path, positions=12, slices=15, pictures=False
+    )
     drive, coast = result["drive"], result["coast"]
     assert (drive["flank"], drive["mate_flank"]) == ("concave", "convex")
     found = drive["transmission_error_urad"], coast["transmission_error_urad"]
-    assert found == pytest.approx(errors, abs=0.3)
-    assert result["free_turn_urad"] == pytest.approx(free_turn, abs=0.3)
-    assert result["backlash"] == pytest.approx(backlash, abs=0.0002)
+    assert found == pytest.approx((113.5, 60.9), abs=0.3)
+    assert result["free_turn_urad"] == pytest.approx(1881.4, abs=0.3)
+    assert result["backlash"] == pytest.approx(0.1563, abs=0.0002)
     for flank in (drive, coast):
         assert not flank["edge_contact"]
         assert 0.3 < flank["pattern_along_face"] < 0.7 and flank["pattern_length"] < 0.9

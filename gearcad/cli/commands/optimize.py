@@ -55,7 +55,7 @@ def command(
     json: Json = False,
 ) -> None:
     """Choose the flank modifications for a range of errors and torques."""
-    from gearcad.jobs.optimize import DEFAULT_VARIED, optimize
+    from gearcad.jobs.optimize import optimize
 
     with guarded(json):
         loaded = open_design(design, settings)
@@ -65,7 +65,7 @@ def command(
                 torque,
                 out,
                 criteria=criteria,
-                vary=DEFAULT_VARIED if vary is None else vary,
+                vary=vary,
                 min_torque=min_torque,
                 error_range=error_range,
                 tilt_spread=tilt_spread,
