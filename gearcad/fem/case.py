@@ -159,7 +159,9 @@ def mesh_summary(model: Model) -> dict[str, Any]:
 
 
 def hertz_summary(hertz: Hertz | None) -> dict[str, float] | None:
-    return hertz and {
+    if hertz is None:
+        return None
+    return {
         "half_width": hertz.half_width,
         "contact_pressure_mpa": hertz.pressure,
         "tresca_mpa": hertz.tresca,

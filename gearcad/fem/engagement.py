@@ -166,7 +166,7 @@ class Engagement:
         return float(np.interp(sense * station, reached, self._travels))
 
     def station(self, travel: Floats | float) -> Floats:
-        return np.interp(travel, self._travels, self.stations)
+        return np.asarray(np.interp(travel, self._travels, self.stations))
 
     def turn(self, travel: float) -> float:
         return float(self.turns[0]) + self.sense * travel * self.flank.pitch_angle
@@ -202,7 +202,9 @@ def _contacts(flank: Flank, mate: Mate, stations: Floats) -> tuple[Floats, Bools
     ours = turned(normals, polar_angle(theirs) - polar_angle(seen) - mate.pose(turns)[1])
     low, high = mate.flank.radii
     misfit = np.where((low <= radii) & (radii <= high), length(ours + their_normals), np.inf)
-    return np.where(misfit[0] <= misfit[1] + 1e-3, *turns), misfit.min(axis=0) < _TANGENT
+    return np.where(misfit[0] <= misfit[1] + 1e-3, turns[0], turns[1]), misfit.min(
+        axis=0
+    ) < _TANGENT
 
 
 def _with_mate(flank: Flank, mate: Mate) -> tuple[Floats, Floats]:

@@ -38,7 +38,8 @@ def is_helical(section: Section) -> bool:
 
 def is_crowned(flank: Flank) -> bool:
     """Whether the teeth thin out toward their ends."""
-    z = np.linspace(*band_heights(flank.section.surface)[[0, -1]], 23)[1:-1]
+    heights = band_heights(flank.section.surface)
+    z = np.linspace(heights[0], heights[-1], 23)[1:-1]
     return bool(_crowning(flank, z).max() > _UNCROWNED * flank.section.module)
 
 
@@ -58,7 +59,7 @@ class ContactLines:
     def of(
         cls, engagement: Engagement, travel: float, torque: float, material: Material, solid: bool
     ) -> Self:
-        """The lines under a torque in N·mm; unless `solid`, as if the face were all like its middle.
+        """The lines under a torque in N·mm; unless `solid`, as if all sections were the middle one.
 
         Tooth 1 carries it alone, unless the teeth are helical or the mesh is crowded. Each piece
         is a spring, which the turn of the gear presses in once it has made up for any crowning.
@@ -144,7 +145,7 @@ def nodal_forces(gear: GearMesh, flank: Flank, lines: ContactLines, half_widths:
     nodes, weights = _on_outline(gear, flank, lines.tooth[:, None], stations)
     weights *= (lines.load[:, None] * np.sin(across) ** 2)[..., None] * 2 * lines.width / _ACROSS
     points, normals = flank.at(middles)
-    turns = lines.tooth * flank.pitch_angle
+    turns = lines.tooth.astype(float) * flank.pitch_angle
     if gear.levels is None:
         pushes = -turned(normals, turns)
     else:
@@ -154,7 +155,7 @@ def nodal_forces(gear: GearMesh, flank: Flank, lines: ContactLines, half_widths:
         pushes = -turned(upright, turns + twist(section, lines.z))
         level, shares = _interpolation(gear.levels[::2], lines.z)
         offsets = (2 * level[:, None] + [0, 2, 1]) * len(gear.section_mesh.nodes)
-        nodes = nodes[..., None] + offsets[:, None, None]
+        nodes = nodes[..., None] + offsets[:, None, None].astype(int)
         weights = weights[..., None] * shares[:, None, None]
     nodes, weights = nodes.reshape(len(pushes), -1), weights.reshape(len(pushes), -1)
     forces = np.zeros_like(gear.mesh.nodes)

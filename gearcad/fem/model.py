@@ -61,7 +61,7 @@ class Solution:
     @cached_property
     def principal(self) -> Floats:
         """(n, 3), rising."""
-        return np.linalg.eigvalsh(self.stress[:, _TENSOR])
+        return np.linalg.eigvalsh(self.stress[:, _TENSOR]).astype(float)
 
     @property
     def tresca(self) -> Floats:

@@ -27,6 +27,7 @@ from gearcad.fem.loads import face_span
 from gearcad.fem.model import Drive, Model, Solution
 from gearcad.meshing.elements import Mesh
 from gearcad.meshing.gear_mesh import GearMesh
+from gearcad.meshing.steps import Refinement
 
 _SPARE_TEETH = 1
 _SEARCH = 0.4
@@ -123,7 +124,8 @@ def contact_case(duty: Duty, travel: float, pairs: int) -> ContactCase:
         touches.append(_touch(flank, mate, engagement.sense * step, float(station), turn, closing))
     alone = [_alone(duty, touch, width) for touch in touches]
     reaches = [each.half_width for each in alone]
-    zones, mate_zones = {}, {}
+    zones: dict[int, tuple[Refinement, ...]] = {}
+    mate_zones: dict[int, tuple[Refinement, ...]] = {}
     for touch, reach in zip(touches, reaches, strict=True):
         widths = reach / pairs**0.25, reach / pairs**0.5
         zones[touch.tooth] = (duty.contact_zone(flank, touch.station, *widths),)
@@ -144,6 +146,7 @@ def contact_case(duty: Duty, travel: float, pairs: int) -> ContactCase:
     ]
     mesh = _together(duty.names, own.mesh, placed, flank.side, spots)
     sets = _node_sets(duty, (own, other), touches, np.array(reaches))
+    name, mate_name = duty.names
     first, count = len(own.mesh.elements), len(mesh.elements)
     model = Model(
         mesh,
@@ -152,7 +155,9 @@ def contact_case(duty: Duty, travel: float, pairs: int) -> ContactCase:
         dict(zip(duty.names, np.split(np.arange(count), [first]), strict=True)),
         sets,
         drive=Drive(sets["driven"], duty.torque if flank.faces_forward else -duty.torque),
-        contacts=[tuple(f"{name}_contact_{i + 1}" for name in duty.names) for i in range(pairs)],
+        contacts=[
+            (f"{name}_contact_{i + 1}", f"{mate_name}_contact_{i + 1}") for i in range(pairs)
+        ],
         contact_stiffness=_PENALTY * duty.material.youngs_modulus / min(reaches),
     )
     summary = {
@@ -203,8 +208,9 @@ def _alone(duty: Duty, touch: Touch, width: float) -> Hertz:
         )
     if hertz.half_width < NARROWEST_CONTACT * flank.section.module:
         raise DesignError(
-            f"torque: at diameter {diameter:.2f} the contact would be {2000 * hertz.half_width:.2g} "
-            "µm wide, which is too narrow to mesh. Raise the torque, or choose another position."
+            f"torque: the contact at diameter {diameter:.2f} would be "
+            f"{2000 * hertz.half_width:.2g} µm wide, which is too narrow to mesh. Raise the "
+            "torque, or choose another position."
         )
     return hertz
 
@@ -225,7 +231,7 @@ def _closing(duty: Duty, touches: list[Touch], alone: list[Hertz]) -> float:
 
 def _together(names: tuple[str, str], own: Mesh, mate: Mesh, side: str, spots: list[Spot]) -> Mesh:
     """Both gears as one mesh, with the stretches of their flanks that may touch."""
-    boundaries = {}
+    boundaries: dict[str, Ints] = {}
     for name, mesh, offset in zip(names, (own, mate), (0, len(own.nodes)), strict=True):
         boundaries |= {f"{name}_{key}": edges + offset for key, edges in mesh.boundaries.items()}
         edges = mesh.boundaries[f"{side}_flanks"]

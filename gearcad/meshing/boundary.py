@@ -35,10 +35,14 @@ class Side:
     """Once it is split into n edges: the 2n + 1 parameters of their ends and middles."""
 
     @property
+    def node_parameters(self) -> Floats:
+        assert self.parameters is not None, "the side is not split"
+        return self.parameters
+
+    @property
     def nodes(self) -> Points:
         """(2n + 1, 2): the ends and middles of its edges."""
-        assert self.parameters is not None
-        return self.curve(self.parameters)
+        return self.curve(self.node_parameters)
 
     def reversed(self) -> "Side":
         parameters = None if self.parameters is None else 1 - self.parameters[::-1]

@@ -59,8 +59,9 @@ def angles(corners: Points) -> Floats:
     return np.degrees(np.arctan2(cross(ahead, behind), dot(ahead, behind)))
 
 
-def edge_keys(starts: Ints, ends: Ints, nodes: int) -> Ints:
-    """One number for each edge, whichever way it runs."""
+def edge_keys(edges: Ints, nodes: int) -> Ints:
+    """One number for each of (..., 2) edges, whichever way it runs."""
+    starts, ends = edges[..., 0], edges[..., 1]
     return np.minimum(starts, ends) * nodes + np.maximum(starts, ends)
 
 

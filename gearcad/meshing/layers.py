@@ -109,7 +109,7 @@ def _outline_at(section: Section, outline: Outline) -> Points:
     for patch in range(len(section.patches)):
         rows = outline.patch == patch
         points[rows] = section.points(patch, outline.u[rows])
-    return turned(points, section.surface.pitch_angle * outline.tooth[:, None])
+    return turned(points, section.surface.pitch_angle * outline.tooth[:, None].astype(float))
 
 
 def _spread(mesh: Mesh, edges: Ints, shifts: Points) -> Points:
@@ -138,7 +138,7 @@ def _spread(mesh: Mesh, edges: Ints, shifts: Points) -> Points:
 
 
 def _ease(mesh: Mesh, sections: Points) -> None:
-    """Smooth the (levels, n, 3) sections in place, about the triangles that any of them squeezes."""
+    """Smooth the (levels, n, 3) sections in place, wherever any of them is squeezed."""
     corners, middles = mesh.elements[:, :3], mesh.elements[:, 3:]
     squeezed = angles(sections[:, corners, :2]).min(axis=(0, 2)) < _SQUEEZED
     fixed = mesh.nodes_on(*mesh.boundaries)

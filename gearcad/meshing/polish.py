@@ -88,7 +88,7 @@ def _inner_edges(triangles: Ints, nodes: int) -> tuple[Ints, Ints, Ints]:
     (n, 4) nodes around it, from the first of those corners.
     """
     starts, ends = triangles[:, _NEXT].ravel(), triangles[:, _PREVIOUS].ravel()
-    keys = edge_keys(starts, ends, nodes)
+    keys = edge_keys(np.column_stack([starts, ends]), nodes)
     order = np.argsort(keys)
     twins = np.flatnonzero(np.diff(keys[order]) == 0)
     left, right, apexes = order[twins], order[twins + 1], triangles.ravel()

@@ -41,7 +41,7 @@ def mesh_region(
         raise DesignError(f"chord_tolerance = {chord_tolerance:g} must be {low:g} to {high:g}.")
     for index, contour in enumerate(contours):
         _check_closed(contour, f"hole {index}" if index else "outline")
-    _check_simple([_polygon(contour) for contour in contours[:1]])
+    _check_simple([_polygon(contours[0])])
     finest = min([step.size, *(zone.size for zone in step.refinements)])
     check_count(estimate(contours, step), finest)
     return fill(split(contours, step, chord_tolerance), step)
@@ -52,14 +52,15 @@ def fill(contours: Sequence[Contour], step: StepFunction) -> Mesh:
     chains = [[side.nodes[:-1] for side in contour] for contour in contours]
     loops = [np.concatenate(chain) for chain in chains]
     _check_simple([loop[::2] for loop in loops])
-    edges, directed, boundaries = [], [], defaultdict(list)
-    fixed = 0
+    boundaries: dict[str, list[int]] = defaultdict(list)
+    edges, directed, fixed = [], [], 0
     for index, (contour, chain, loop) in enumerate(zip(contours, chains, loops, strict=True)):
         starts = fixed + np.arange(len(loop) // 2)
         edges.append(np.column_stack([starts, np.roll(starts, -1)]))
         directed.append(edges[-1][:, :: material_side(loop, index > 0)])
         for side, nodes in zip(contour, chain, strict=True):
-            boundaries[side.name] += range(fixed, fixed := fixed + len(nodes) // 2)
+            boundaries[side.name] += range(fixed, fixed + len(nodes) // 2)
+            fixed += len(nodes) // 2
     on_boundary, rim = np.concatenate(loops), np.concatenate(edges)
     corners, triangles = polished(*advance(on_boundary[::2], np.concatenate(directed), step), fixed)
     nodes, elements, middles = _quadratic(corners, triangles, rim)
@@ -91,11 +92,11 @@ def estimate(contours: Sequence[Contour], step: StepFunction) -> float:
 def _quadratic(corners: Points, triangles: Ints, rim: Ints) -> tuple[Points, Ints, Ints]:
     """Nodes and elements with a node in the middle of each edge, and those of the edges `rim`."""
     count = len(corners)
-    keys = edge_keys(*triangles[:, TRIANGLE_EDGES].reshape(-1, 2).T, count)
+    keys = edge_keys(triangles[:, TRIANGLE_EDGES], count).ravel()
     keys, middles = np.unique(keys, return_inverse=True)
     nodes = np.concatenate([corners, (corners[keys // count] + corners[keys % count]) / 2])
     elements = np.column_stack([triangles, count + middles.reshape(-1, 3)])
-    return nodes, elements, count + np.searchsorted(keys, edge_keys(*rim.T, count))
+    return nodes, elements, count + np.searchsorted(keys, edge_keys(rim, count))
 
 
 def _polygon(contour: Contour) -> Points:

@@ -86,7 +86,7 @@ class Sectors:
             contour, mesh = made[key]
             pieces.append(self._placed(mesh, tooth))
             arcs.append(contour[-2].turned(tooth * pitch))
-            rows += [(tooth, int(side.name), side.parameters) for side in contour[:-3]]
+            rows += [(tooth, int(side.name), side.node_parameters) for side in contour[:-3]]
         mesh = _joined([*pieces, *self._core(arcs[::-1])], 1e-7 * self.section.module)
         return _with_outline(mesh, rows, self.section)
 
@@ -151,7 +151,7 @@ class Sectors:
         cuts = {}
         for fine in {self._is_fine(space) for space in (self.teeth.start - 1, *self.teeth)}:
             *_, after, _, before = split([self._contour()], self.step(() if fine else None))[0]
-            finer = min(after, before.reversed(), key=lambda side: side.parameters[2])
+            finer = min(after, before.reversed(), key=lambda side: side.node_parameters[2])
             cuts[fine] = finer.parameters
         return cuts
 

@@ -70,7 +70,7 @@ def _field(
 ) -> None:
     """Bands of color from zero to `top` in a square, under the edges of the elements."""
     seen = case.triangles[(np.abs(points[case.triangles] - center).max(axis=2) < size).any(axis=1)]
-    quarters = Triangulation(*points.T, seen[:, _QUARTERS].reshape(-1, 3))
+    quarters = Triangulation(points[:, 0], points[:, 1], seen[:, _QUARTERS].reshape(-1, 3))
     bands = axes.tricontourf(
         quarters, np.maximum(values, 0), np.linspace(0, top, _BANDS + 1), cmap="turbo", extend="max"
     )

@@ -80,7 +80,7 @@ def test_random_regions_with_holes_are_filled_with_good_triangles(seed):
 def test_the_step_function_is_the_sum_over_turned_zones():
     step = StepFunction(2.0, (Refinement((1, 1), 0.2, (3, 0.5), angle=30, steepness=4),))
     along, across = direction(np.radians([30.0, 120.0]))
-    points = (1, 1) + np.array([0 * along, 3 * along, 0.5 * across, 3 * along - 0.5 * across])
+    points = 1 + np.array([0 * along, 3 * along, 0.5 * across, 3 * along - 0.5 * across])
     assert step(points) == pytest.approx([0.2, 1.1, 1.1, 1.4])
 
 
