@@ -103,7 +103,7 @@ def test_the_flanks_are_tangent_at_the_wheel_turns_of_the_check_values(name):
 @pytest.mark.parametrize(("name", "changes"), [(A, ()), (B, (RIGHT,))])
 def test_contact_has_the_check_values(name, changes, tmp_path):
     drive, coast, free_turn, backlash = CONTACT[name]
-    result = gearcad.simulate(pair(name, *changes), tmp_path)
+    result = gearcad.simulate(pair(name, *changes), tmp_path, pictures=False)
     assert result["transmission_error_urad"] == pytest.approx(drive, abs=0.3)
     assert result["coast"]["transmission_error_urad"] == pytest.approx(coast, abs=0.3)
     assert result["free_turn_urad"] == pytest.approx(free_turn, abs=0.3)

@@ -351,27 +351,28 @@ def test_the_command_reads_the_nominal_file_with_a_column_added(tmp_path):
 @pytest.mark.parametrize(
     ("row", "options", "words"),
     [
-        ("concave,3,5,0", "", "probe_radius is missing"),
-        ("concave,1,1,0", "--probe-radius 1", "no reading at its reference point"),
-        ("concave,6,5,0", "--probe-radius 1", "line 2: row = 6 is not on the grid"),
-        ("left,3,5,0", "--probe-radius 1", "line 2: flank = 'left' is not known"),
-        ("concave,3,5,nan", "--probe-radius 1", "line 2: reading = 'nan' is not a number"),
-        ("concave,3,5,12", "--probe-radius 1", "For µm, name it reading_um"),
-        ("concave,3,5,0\nconcave,3,5,0", "--probe-radius 1", "line 3: this point has been read"),
-        ("concave,3,5,", "--probe-radius 1", "has no readings"),
-        ("concave,3,5,0", "--probe-radius 1 --grid 4x9", "grid = 4x9 makes no topography"),
-        ("concave,3,5,0", "--probe-radius 1 --adjust tlt", "Did you mean tilt?"),
-        ("concave,3,5,0", "--probe-radius 1 --uncertainty 2,nan,1,1", "is not four sizes"),
-        ("concave,3,5,0", "--probe-radius 1 --zero tabel", "Did you mean table?"),
-        ("concave,3,5,0", "--probe-radius 1 --align best-fit", "align is only for measured points"),
+        ("concave,3,5,0", {"probe_radius": None}, "probe_radius is missing"),
+        ("concave,1,1,0", {}, "no reading at its reference point"),
+        ("concave,6,5,0", {}, "line 2: row = 6 is not on the grid"),
+        ("left,3,5,0", {}, "line 2: flank = 'left' is not known"),
+        ("concave,3,5,nan", {}, "line 2: reading = 'nan' is not a number"),
+        ("concave,3,5,12", {}, "For µm, name it reading_um"),
+        ("concave,3,5,0\nconcave,3,5,0", {}, "line 3: this point has been read"),
+        ("concave,3,5,", {}, "has no readings"),
+        ("concave,3,5,0", {"grid": "4x9"}, "grid = 4x9 makes no topography"),
+        ("concave,3,5,0", {"adjust": "tlt"}, "Did you mean tilt?"),
+        ("concave,3,5,0", {"uncertainty": "2,nan,1,1"}, "is not four sizes"),
+        ("concave,3,5,0", {"zero": "tabel"}, "Did you mean table?"),
+        ("concave,3,5,0", {"align": "best-fit"}, "align is only for measured points"),
     ],
 )
 def test_bad_readings_are_refused(row, options, words, tmp_path):
     path = tmp_path / "shop.csv"
     path.write_text(f"flank,row,column,reading\n{row}\n")
-    result = run(*compare_command(path, *options.split()))
-    assert result.exit_code == 2
-    assert words in result.stderr
+    with pytest.raises(gearcad.DesignError, match=re.escape(words)):
+        gearcad.compare(
+            pair(B), path, tmp_path / "out", **{"part": "pinion", "probe_radius": 1, **options}
+        )
     assert not (tmp_path / "out").exists()
 
 
