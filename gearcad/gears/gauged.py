@@ -25,7 +25,8 @@ class GaugedGear(CylindricalGear):
 
     def _thinning(self, radius: float, z: float | None = None) -> float:
         """What the reliefs take off both flanks on a circle, by default at mid-face."""
-        on_flank = np.clip(radius, *sorted(self.profile.flank_radii))
+        low, high = sorted(self.profile.flank_radii)
+        on_flank = np.clip(radius, low, high)
         at = np.array(self.face_width / 2 if z is None else z)
         sides = ("left", "right")
         return float(sum(each.removed(s, on_flank, at) for each in self._reliefs() for s in sides))

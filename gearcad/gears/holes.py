@@ -80,11 +80,12 @@ class HoleKeys(Keys):
                 < (first.diameter + second.diameter) / 2 + THINNEST_WALL
             ):
                 raise _collision(first, second.name)
-        for other in (*keyway, *screw):
+        others: list[Cut] = [*keyway, *screw]
+        for other in others:
             for hole in holes:
                 if _distance_in_plan(hole, other) < hole.diameter / 2 + THINNEST_WALL:
                     raise _collision(hole, other.name)
-        return (*keyway, *screw, *holes)
+        return (*others, *holes)
 
     def _keyway(self, blank: Blank) -> list[Slot]:
         if not self.keyway:

@@ -1,27 +1,6 @@
-"""Triangles on the exact surface, and a mesher for any plane region.
+"""Triangles on the exact surface, and a mesher for any plane region."""
 
-Names are imported on first use, so that an STL file loads none of the mesher.
-"""
+import lazy_loader
 
-import importlib
-from typing import Any
-
-_HOMES = {
-    "Mesh": "elements",
-    "Refinement": "steps",
-    "Side": "boundary",
-    "StepFunction": "steps",
-    "arc": "boundary",
-    "line": "boundary",
-    "mesh_gear": "gear_mesh",
-    "mesh_region": "region",
-    "polygon": "boundary",
-}
-
-__all__ = [*_HOMES]
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'gearcad.meshing' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"gearcad.meshing.{_HOMES[name]}"), name)
+# The public names are listed in __init__.pyi, and each is imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

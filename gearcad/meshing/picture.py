@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
-from gearcad.base.arrays import Floats, Ints, Points, cross, rotation, unit
+from gearcad.base.arrays import Bools, Floats, Ints, Points, cross, rotation, unit
 from gearcad.meshing.triangles import Triangles
 
 _COLORS = np.array([(168, 184, 204), (226, 186, 124), (150, 190, 164), (204, 160, 156)])
@@ -80,7 +80,7 @@ def _whole_numbers(low: Floats, high: Floats) -> tuple[Ints, Ints]:
     return index, first[index] + np.arange(len(index)) - (np.cumsum(counts) - counts)[index]
 
 
-def _is_silhouette(depth: Floats) -> Floats:
+def _is_silhouette(depth: Floats) -> Bools:
     """Where the depth jumps."""
     bends = [
         np.abs(np.roll(depth, 1, axis) + np.roll(depth, -1, axis) - 2 * depth) for axis in (0, 1)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gearcad.base.arrays import Ints, Points, moved, polar_angle, turned
+from gearcad.base.arrays import Ints, Points, moved, polar_angle, polar_radius, turned
 from gearcad.base.errors import DesignError
 from gearcad.base.limits import MAX_TRIANGLES
 from gearcad.flanks.carriers import through
@@ -98,7 +98,7 @@ class _Pitch:
         vertices = np.concatenate([moved(self._points, surface.motion(each)) for each in copies])
         every = np.concatenate(self.faces) + _PITCH * np.arange(count)[:, None, None]
         onward, index = np.divmod(np.concatenate([every.reshape(-1, 3), *once]), _PITCH)
-        on_axis = ~self._points[:, :2].any(axis=1) & (not surface.is_rack)
+        on_axis = (polar_radius(self._points) == 0) & (not surface.is_rack)
         faces = index + len(self._points) * np.where(on_axis[index], 0, onward % len(copies))
         return Triangles(vertices, faces[:, ::-1] if surface.internal else faces).compact()
 

@@ -32,7 +32,7 @@ def tip_interference(gear: Profile, mate: Profile, center_distance: float) -> In
     path = _corner_paths(gear, mate, center_distance)
     pitch = 2 * np.pi / gear.teeth
     path = turned(path, -pitch * np.round(polar_angle(path) / pitch))
-    outline = turned(gear.points(_POINTS_PER_SEGMENT), pitch * np.arange(-1, 2)[:, None])
+    outline = turned(gear.points(_POINTS_PER_SEGMENT), np.array([[-pitch], [0.0], [pitch]]))
     teeth = outline.reshape(-1, 2)
     # The three teeth are closed into a region through the axis, or far outside a ring.
     angles = np.unwrap(polar_angle(teeth))
@@ -65,5 +65,5 @@ def _corner_paths(gear: Profile, mate: Profile, center_distance: float) -> Point
     paths = []
     for corner in corners if len(corners) else ends:
         turn = facing + np.linspace(-reach, reach, _POSITIONS) - polar_angle(corner)
-        paths.append(turned(turned(corner, turn) + (axis, 0.0), -(turn - phase) * ratio))
+        paths.append(turned(turned(corner, turn) + np.array([axis, 0.0]), -(turn - phase) * ratio))
     return np.concatenate(paths)

@@ -45,7 +45,7 @@ class Basis:
     @cached_property
     def to_poles(self) -> Floats:
         """(poles, sites): from points at the sites to poles."""
-        return np.linalg.inv(self.at_samples[::SAMPLES_PER_SITE])
+        return np.asarray(np.linalg.inv(self.at_samples[::SAMPLES_PER_SITE]))
 
     def between_sites(self, steps: int) -> Floats:
         count = len(self.sites)

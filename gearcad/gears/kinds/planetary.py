@@ -52,7 +52,7 @@ class PlanetarySet(GearSet):
     def meshes(self) -> tuple[InvolutePair, InvolutePair]:
         """The sun with a planet, and a planet with the ring, each as a pair."""
         with _named("sun", "planet"):
-            outer = InvolutePair(
+            outer = _pair(
                 pinion=self._keys_of("sun"),
                 wheel=self._driven_keys("planet"),
                 center_distance=self.center_distance,
@@ -71,7 +71,7 @@ class PlanetarySet(GearSet):
         with _named("planet", "ring"):
             teeth = outer._draft("wheel", {"helix_angle": planet.helix_angle, **ring}).teeth
             self._check_spacing(outer, teeth)
-            inner = InvolutePair(pinion=planet, wheel=ring, center_distance=outer.center_distance)
+            inner = _pair(pinion=planet, wheel=ring, center_distance=outer.center_distance)
             return outer, inner if ring.keys() & {"addendum", "tip_diameter"} else _cleared(inner)
 
     def _driven_keys(self, part: str) -> dict[str, Any]:
@@ -164,6 +164,10 @@ class PlanetarySet(GearSet):
         if (room := self._neighbor_gap(outer)) < _NEIGHBOR_MODULES * self.sun.module:
             sentences.append(f"The planets' tips pass only {room:.3f} mm from each other.")
         return sentences
+
+
+def _pair(**keys: Any) -> InvolutePair:
+    return InvolutePair(**keys)
 
 
 def _cleared(pair: InvolutePair) -> InvolutePair:

@@ -123,7 +123,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise DesignError(
-            "scheduler needs Dask, which is not installed. Run: pip install 'gearcad[cluster]'"
+            'scheduler needs Dask, which is not installed. Run: pip install "dask[distributed]"'
         ) from None
     try:
         # In a thread, since a notebook has an event loop running in this one.
