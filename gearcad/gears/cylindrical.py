@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field
@@ -48,6 +48,20 @@ class CylindricalGear(ModificationKeys, BodyKeys, SizeKeys, Gear):
     def modification(self) -> Modification:
         """What the modification keys take off the flanks."""
         return self._modification_within(self._extent())
+
+    def replace(self, /, **changes: Any) -> Self:
+        free = {
+            *BodyKeys.model_fields,
+            *ModificationKeys.model_fields,
+            "tolerance",
+            "stl_tolerance",
+        }
+        shaping = sorted((changes.keys() - free) & type(self).model_fields.keys())
+        if shaping and self._mate is not None:
+            raise DesignError(
+                f"{shaping[0]} shapes both parts of this pair. Change it on the pair."
+            )
+        return super().replace(**changes)
 
     @abstractmethod
     def _profile(self) -> Profile: ...

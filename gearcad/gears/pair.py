@@ -157,8 +157,8 @@ class CylindricalPair(GearSet):
 
     def _dimensions(self) -> dict[str, Any]:
         pinion, wheel = self.pinion, self.wheel
-        width = min(pinion.face_width, wheel.face_width)
-        advance = width * abs(math.sin(math.radians(pinion.helix_angle)))
+        width = min(pinion.face_width, wheel.face_width) - max(pinion.center_gap, wheel.center_gap)
+        advance = max(width, 0.0) * abs(math.sin(math.radians(pinion.helix_angle)))
         return {
             "center_distance": self.center_distance,
             "ratio": wheel.teeth / pinion.teeth,

@@ -130,5 +130,9 @@ def test_a_wheel_works_in_another_folder(tmp_path):
     assert (tmp_path / "out" / "spur.step").exists()
 
 
+def test_version():
+    assert run("--version").stdout.startswith("gearcad 0.")
+
+
 def test_every_public_name_exists():
     assert all(getattr(gearcad, name) for name in gearcad.__all__)

@@ -222,6 +222,19 @@ def test_designs_are_immutable_and_copies_are_built_afresh():
     assert gear.tip_diameter == 44
 
 
+@pytest.mark.parametrize("template", ["synthesized-pinion", "cycloidal"])
+def test_a_part_shaped_by_its_mate_changes_only_through_the_pair(template):
+    pinion = load(TEMPLATES / f"{template}.toml").pinion
+    assert pinion.replace(bore=15).surface.mount_radius == 7.5
+    with pytest.raises(DesignError, match="Change it on the pair"):
+        pinion.replace(teeth=30)
+
+
+def test_a_center_gap_does_not_count_toward_the_overlap():
+    pair = InvolutePair(**SPUR, helix_angle=30, herringbone=True, center_gap=2, wheel={})
+    assert pair.dimensions["overlap_ratio"] == pytest.approx(8 * 0.5 / (2 * math.pi))
+
+
 def test_a_design_survives_pickling_after_a_build(tmp_path):
     pair = load(TEMPLATES / "helical-pair.toml")
     pair.pinion.export(tmp_path / "pinion.step")

@@ -39,14 +39,6 @@ class PinGear(CylindricalGear):
     addendum: Annotated[Number, Field(ge=-2, le=5)] = 1.0
     tip_diameter: Length | None = None
 
-    def replace(self, /, **changes: Any) -> "PinGear":
-        shaping = {"teeth", "module", "diametral_pitch", "helix_angle", "internal", *_PIN_KEYS}
-        for key in sorted(
-            changes.keys() & {*shaping, "addendum", "tip_diameter", "thickness_allowance"}
-        ):
-            raise DesignError(f"{key} shapes both parts of a pin pair. Change it on the pair.")
-        return super().replace(**changes)
-
     def _profile(self) -> Profile:
         mesh, radius = self._mate.mesh, self._mate.pin_radius
         if radius is None:
