@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gearcad.base.arrays import Bools, Floats, Points, moved, polar_angle, polar_radius, turned
+from gearcad.base.arrays import Bools, Floats, Points, moved, polar_radius, turned
 from gearcad.flanks.patch import Patch
 from gearcad.flanks.surface import Member, Surface
-from gearcad.profiles.interference import Interference
+from gearcad.profiles.interference import Interference, deepest
 
 _POSITIONS = 720
 _SECTIONS = 8
@@ -24,10 +24,7 @@ def tip_overlap(gear: Member, mate: Member) -> Interference:
         for v in _shares(_SECTIONS, len(bands))[0 if band is bands[0] else 1 :]:
             outline = _outline(band, v)
             points = np.concatenate([_crossings(edges, outline[0, 2]) for edges in paths])
-            depth = _depth(gear.surface, outline, points)
-            if depth.size:
-                diameter = 2 * float(polar_radius(points[depth.argmax()]))
-                found.append(Interference(float(depth.max()), diameter))
+            found.append(deepest(points, outline, gear.surface.teeth, gear.surface.internal))
     return max(found, key=lambda each: each.depth)
 
 
@@ -72,22 +69,3 @@ def _crossings(edges: Points, z: float) -> Points:
     before, after = edges[position, place], edges[position, place + 1]
     share = (z - before[:, 2]) / (after[:, 2] - before[:, 2])
     return before + (after - before) * share[:, None]
-
-
-def _depth(surface: Surface, outline: Points, points: Points) -> Floats:
-    """How far points lie inside the toothed section; zero outside it."""
-    import shapely
-
-    pitch = surface.pitch_angle
-    middle = polar_angle(outline[0]) + pitch / 2
-    x, y, _ = turned(points, -pitch * np.round((polar_angle(points) - middle) / pitch)).T
-    teeth = turned(outline[:, :2], np.array([[-pitch], [0.0], [pitch]])).reshape(-1, 2)
-    far = turned(4 * teeth[0], np.linspace(3 * pitch, 0, 9))
-    region = shapely.Polygon(np.concatenate([teeth, far if surface.internal else [[0.0, 0.0]]]))
-    shapely.prepare(region)
-    inside = shapely.contains_xy(region, x, y)
-    depth = np.zeros(len(points))
-    depth[inside] = shapely.distance(
-        shapely.points(x[inside], y[inside]), shapely.LineString(teeth)
-    )
-    return depth

@@ -8,8 +8,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gearcad.base.errors import DesignError, suggestion
+from gearcad.base.errors import DesignError
 from gearcad.base.files import to_json
+from gearcad.base.options import choice
 from gearcad.flanks.sections import DEFAULT_SECTIONS, write_section_points
 from gearcad.gears.design import Design
 from gearcad.meshing.triangles import Triangles
@@ -38,15 +39,9 @@ class Options:
 Writer = Callable[[Design, Path, Options], None]
 
 
-def format_of(suffix: str) -> Writer:
-    if suffix.lower() not in _WRITERS:
-        raise DesignError(f"format {suffix!r} is not known. {suggestion(suffix, _WRITERS)}")
-    return _WRITERS[suffix.lower()]
-
-
 def format_of_file(path: Path) -> Writer:
     double = "".join(path.suffixes[-2:]).lstrip(".").lower()
-    return format_of(double if double in _WRITERS else path.suffix.lstrip("."))
+    return FORMATS[choice("format", double if double in FORMATS else path.suffix, FORMATS)]
 
 
 def _only_part(design: Design, path: Path) -> Gear:
@@ -104,7 +99,7 @@ def _sheet(design: Design, path: Path, options: Options) -> None:
     path.write_text(to_json(design.info()) + "\n", encoding="utf-8")
 
 
-_WRITERS: dict[str, Writer] = {
+FORMATS: dict[str, Writer] = {
     "step": _step,
     "stp": _step,
     "stl": _stl,

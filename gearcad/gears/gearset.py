@@ -11,11 +11,11 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from gearcad.base.errors import DesignError
+from gearcad.base.errors import DesignError, shown
 from gearcad.flanks.surface import Member
 from gearcad.gears.design import Design
 from gearcad.gears.gear import Gear
-from gearcad.gears.keys import merged, shown, unknown_key
+from gearcad.gears.keys import merged, unknown_key
 
 if TYPE_CHECKING:
     from gearcad.kernel.bridge import Assembly

@@ -7,7 +7,7 @@ from typing import Annotated, Any, get_args
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from gearcad.base.errors import DesignError, suggestion
+from gearcad.base.errors import DesignError, shown, suggestion
 from gearcad.base.limits import THINNEST_WALL
 
 
@@ -71,12 +71,6 @@ def unknown_key(key: str, known: Iterable[str]) -> DesignError:
 
 def decimal_comma(key: str, value: str) -> DesignError:
     return DesignError(f"{key} = {value} has a decimal comma. Write {value.replace(',', '.')}.")
-
-
-def shown(value: Any) -> str:
-    """A value as a design file would have it, cut short if it is long."""
-    text = str(value).lower() if isinstance(value, bool) else repr(value)
-    return text if len(text) <= 40 else f"{text[:37]}..."
 
 
 def merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

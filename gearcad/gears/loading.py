@@ -8,12 +8,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from gearcad.base.errors import DesignError, suggestion
+from gearcad.base.errors import DesignError, shown, suggestion
 from gearcad.base.limits import MAX_DESIGN_BYTES
 from gearcad.base.text import read_text
 from gearcad.gears import kinds
 from gearcad.gears.design import KINDS, Design
-from gearcad.gears.keys import decimal_comma, merged, shown
+from gearcad.gears.keys import decimal_comma, merged
 
 _DECIMAL_COMMA = re.compile(r"\s*([\w.]+)\s*=\s*([-+]?\d*,\d+)\s*(#.*)?$")
 # What word processors and web pages put in place of a space, a minus and a quotation mark.

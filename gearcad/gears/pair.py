@@ -9,14 +9,14 @@ from typing import Any, ClassVar, cast
 import numpy as np
 
 from gearcad.base.arrays import Matrix, rotation, translation
-from gearcad.base.errors import DesignError
+from gearcad.base.errors import DesignError, shown
 from gearcad.flanks.displacement import Displacement
 from gearcad.flanks.overlap import tip_overlap
 from gearcad.flanks.surface import Member
 from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.error_keys import Errors
 from gearcad.gears.gearset import GearSet, Layout
-from gearcad.gears.keys import Length, shown
+from gearcad.gears.keys import Length
 from gearcad.profiles.interference import Interference, tip_interference, wheel_pose
 
 _INTERFERENCE_MODULES = 5e-5

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from gearcad.base.errors import DesignError
 from gearcad.base.files import staged, to_json
+from gearcad.base.options import choices
 from gearcad.flanks.sections import DEFAULT_SECTIONS
 from gearcad.gears.design import Design
-from gearcad.gears.formats import Options, format_of
+from gearcad.gears.formats import FORMATS, Options
 
 DEFAULT_FORMATS = ("step", "stl", "csv", "json")
-_ALIASES = {
+_GROUPS = {
     "nominal": ["csv"],
     "nominal.csv": ["csv"],
     "sections": ["sections.csv", "sections.step"],
@@ -38,7 +38,7 @@ def build(
         result["parts"][name]["deviation_um"] = 1000 * gear._brep.deviation()
     with staged(out) as staging:
         for suffix in (each for each in formats if each != "json"):
-            write, ending = format_of(suffix), _ENDINGS.get(suffix, suffix)
+            write, ending = FORMATS[suffix], _ENDINGS.get(suffix, suffix)
             for name, gear in design.parts.items():
                 write(gear, staging.path(f"{design.file_stem(name)}.{ending}"), options)
             if suffix in ("step", "stp") and len(design.members) > 1:
@@ -52,11 +52,5 @@ def build(
 
 def format_names(formats: str | Iterable[str]) -> list[str]:
     """The formats asked for, each once and each known."""
-    words = formats.split(",") if isinstance(formats, str) else formats
-    names = [word.strip().lower().lstrip(".") for word in words if word.strip()]
-    names = list(dict.fromkeys(each for name in names for each in _ALIASES.get(name, [name])))
-    if not names:
-        raise DesignError("format is empty. Name one or more, such as step,stl.")
-    for name in names:
-        format_of(name)
-    return names
+    names = choices("format", formats, [*FORMATS, *_GROUPS])
+    return list(dict.fromkeys(each for name in names for each in _GROUPS.get(name, [name])))

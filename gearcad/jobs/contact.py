@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gearcad.base.files import staged
+from gearcad.base.options import counted
 from gearcad.contact import summary
 from gearcad.contact.cycle import SLICES_PER_PITCH, Cycle, run, usual_positions, usual_slices
 from gearcad.contact.engagement import engage
@@ -46,9 +47,9 @@ def simulate(
         drive = engage(pinion, wheel, sides[0])
         coast = engage(pinion, wheel, sides[1], drive)
         slices = usual_slices(drive) if slices is None else slices
-        slices = meshed.counted("slices", slices, 5, MAX_SLICES)
+        slices = counted("slices", slices, 5, MAX_SLICES)
         positions = usual_positions(drive) if positions is None else positions
-        positions = meshed.counted("positions", positions, 4, MAX_POSITIONS)
+        positions = counted("positions", positions, 4, MAX_POSITIONS)
         meshed.check_size(drive, positions, slices)
         if torque is not None:
             torque = meshed.checked_torque("torque", torque)

@@ -6,10 +6,10 @@ from itertools import product
 
 import numpy as np
 
-from gearcad.base.errors import DesignError
+from gearcad.base.errors import DesignError, shown
+from gearcad.base.options import within
 from gearcad.flanks.displacement import Displacement
 from gearcad.gears.design import Design
-from gearcad.gears.keys import shown
 from gearcad.jobs import meshed
 
 _MAX_MULTIPLE = 10
@@ -46,7 +46,7 @@ def duty_of(
     if least > torque:
         raise DesignError(f"min_torque = {least:g} is above torque = {torque:g}. Swap them.")
     low, high = _multiples(_usual_range(design) if error_range is None else error_range)
-    spread = meshed.within("tilt_spread", tilt_spread, 0, _MAX_TILT_SPREAD, "degrees")
+    spread = within("tilt_spread", tilt_spread, 0, _MAX_TILT_SPREAD, "degrees")
     if spread and not hasattr(design, "seated"):
         raise DesignError(
             f"tilt_spread: kind = {shown(design.kind)} takes no errors. Leave it out."
@@ -70,7 +70,7 @@ def _multiples(error_range: Sequence[float]) -> list[float]:
     if not isinstance(error_range, Sequence | np.ndarray) or len(error_range) != 2:
         raise DesignError(f"error_range = {shown(error_range)} must be two numbers, such as -1 1.")
     limits = -_MAX_MULTIPLE, _MAX_MULTIPLE
-    return sorted(meshed.within("error_range", each, *limits) for each in error_range)
+    return sorted(within("error_range", each, *limits) for each in error_range)
 
 
 def _corners(spread: float) -> list[tuple[float, float]]:

@@ -7,9 +7,10 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from gearcad.base.errors import DesignError, suggestion
+from gearcad.base.errors import DesignError, shown
 from gearcad.base.files import staged
 from gearcad.base.limits import MAX_TEETH
+from gearcad.base.options import choice, choices, counted, within
 from gearcad.fem.bending import bending_case
 from gearcad.fem.calculix import solve_deck
 from gearcad.fem.case import Case, Duty
@@ -26,7 +27,6 @@ from gearcad.flanks.surface import Member
 from gearcad.flanks.sweep import sweep
 from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.design import Design
-from gearcad.gears.keys import shown
 from gearcad.gears.kinds.involute import InvoluteGear
 from gearcad.jobs import meshed
 from gearcad.meshing.section import Section, first_run
@@ -61,8 +61,8 @@ def stress(
     `model` is `plane`, `solid` or `contact`. The deck is kept even if its solver fails.
     """
     material = Material(
-        meshed.within("youngs_modulus", youngs_modulus, 10, 2e6, "MPa"),
-        meshed.within("poisson_ratio", poisson_ratio, 0, _MAX_POISSON),
+        within("youngs_modulus", youngs_modulus, 10, 2e6, "MPa"),
+        within("poisson_ratio", poisson_ratio, 0, _MAX_POISSON),
     )
     name, gear = design.part(next(iter(design.parts)) if part is None else part)
     names, engagement = _engagement(design, name, flank)
@@ -72,7 +72,7 @@ def stress(
     duty = Duty(names, engagement, travel, moment, material, size, _count(teeth), solve)
     section = engagement.flank.section
     usual = "solid" if is_helical(section) or engagement.is_coupled else "plane"
-    model = usual if model is None else _choice("model", model, _SOLVERS)
+    model = usual if model is None else choice("model", model, _SOLVERS)
     solver = _solver(model, solver)
     suffixes = _suffixes(formats)
 
@@ -162,7 +162,7 @@ def _travel(engagement: Engagement, position: float | str) -> float:
         try:
             position = float(position)
         except ValueError:
-            return named[_choice("position", str(position), named, " Or give a diameter.")]
+            return named[choice("position", str(position), named, advice="Or give a diameter.")]
     least, most = sorted(2 * flank.radius(each) for each in (stations.min(), stations.max()))
     slack = _ROUNDED_DIAMETER
     if not isinstance(position, Real) or not least - slack <= position <= most + slack:
@@ -180,19 +180,15 @@ def _count(teeth: int | str | None) -> int | None:
         if not teeth.isdecimal():
             raise DesignError(f"teeth = {shown(teeth)} must be a whole number, or all.")
         teeth = int(teeth[:9])
-    return None if teeth is None else meshed.counted("teeth", teeth, 1, MAX_TEETH)
-
-
-def _choice(key: str, word: str, known: Iterable[str], more: str = "") -> str:
-    name = str(word).strip().lower()
-    name = _ALIASES.get(name, name)
-    if name not in known:
-        raise DesignError(f"{key} = {shown(word)} is not known. {suggestion(name, known)}{more}")
-    return name
+    return None if teeth is None else counted("teeth", teeth, 1, MAX_TEETH)
 
 
 def _solver(model: str, solver: str | None) -> str:
-    name = _SOLVERS[model][0] if solver is None else _choice("solver", solver, _SOLVERS["plane"])
+    name = (
+        _SOLVERS[model][0]
+        if solver is None
+        else choice("solver", solver, _SOLVERS["plane"], _ALIASES)
+    )
     if name not in _SOLVERS[model]:
         raise DesignError(f"solver = {shown(solver)} solves only the plane model. Leave it out.")
     return name
@@ -200,9 +196,7 @@ def _solver(model: str, solver: str | None) -> str:
 
 def _suffixes(formats: str | Iterable[str]) -> list[str]:
     """The mesh files beside the deck. A VTU file is always among them."""
-    words = formats.split(",") if isinstance(formats, str) else formats
-    known = ["inp", *WRITERS]
-    names = [_choice("format", word.strip(". "), known) for word in words if word.strip()]
+    names = choices("format", formats or "vtu", ["inp", *WRITERS], _ALIASES)
     return [name for name in dict.fromkeys(["vtu", *names]) if name != "inp"]
 
 

@@ -1,21 +1,21 @@
-"""What `simulate` and `optimize` both ask of a design and of their options."""
+"""What `simulate`, `optimize` and `stress` all ask of a design and of its load."""
 
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from gearcad.base.arrays import polar_radius
-from gearcad.base.errors import DesignError, suggestion
+from gearcad.base.errors import DesignError
+from gearcad.base.options import choice, within
 from gearcad.contact.engagement import Apart, Engagement
 from gearcad.contact.loaded import Elasticity
 from gearcad.flanks.displacement import Displacement
 from gearcad.flanks.surface import Member
 from gearcad.gears.design import Design
-from gearcad.gears.keys import shown
 
 STEEL_MODULUS, STEEL_POISSON = 206_000.0, 0.3
 STEEL_STIFFNESS = 14.0
@@ -48,8 +48,7 @@ def sides(pinion: Member, flank: str | None) -> tuple[str, str]:
     """The names of the pinion's flank that drives, and of the other."""
     known = pinion.surface.sides
     drive = next(side for side in known if side in _DRIVE_SIDES) if flank is None else flank
-    if drive not in known:
-        raise DesignError(f"flank = {shown(drive)} is not known. {suggestion(str(drive), known)}")
+    drive = choice("flank", drive, known)
     return drive, next(side for side in known if side != drive)
 
 
@@ -92,19 +91,6 @@ def check_size(drive: Engagement, positions: int, slices: int) -> None:
             f"positions = {positions} and slices = {slices} make {profiles:,} profiles on the "
             f"{len(drive.teeth)} teeth in mesh, and the limit is {_MAX_PROFILES:,}. Use fewer."
         )
-
-
-def within(key: str, value: Any, low: float, high: float, unit: str = "") -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
-        limits = f"{low:g} to {high:g} {unit}".strip()
-        raise DesignError(f"{key} = {shown(value)} must be a number from {limits}.")
-    return float(value)
-
-
-def counted(key: str, value: Any, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise DesignError(f"{key} = {shown(value)} must be a whole number from {low} to {high}.")
-    return int(value)
 
 
 @contextmanager

@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gearcad.base.errors import DesignError, suggestion
+from gearcad.base.errors import DesignError
 from gearcad.base.files import staged
+from gearcad.base.options import choices
 from gearcad.gears.design import Design
 from gearcad.jobs.machine_frame import mounting_distance, on_table
 from gearcad.jobs.workpieces import workpiece
@@ -45,7 +46,7 @@ def nominal(
     With a `probe_radius` they are ball centers, unless `surface_points` is set. A hypoid part's
     may be in the `machine` frame.
     """
-    formats = _format_names(formats)
+    formats = choices("format", formats, _ENDINGS, {"dmi": "dmis"})
     if frame == "machine" and (refused := {"dmis", "qif"} & set(formats)):
         raise DesignError(
             f"frame = 'machine' is left-handed, which {min(refused).upper()} does not allow. Use "
@@ -83,16 +84,6 @@ def nominal(
 def _repeatable(values: Any) -> Any:
     """Each part reads them, which a generator allows only once."""
     return values if values is None or isinstance(values, str) else list(values)
-
-
-def _format_names(formats: str | Iterable[str]) -> list[str]:
-    words = formats.split(",") if isinstance(formats, str) else formats
-    names = [word.strip().lower().lstrip(".") for word in words]
-    names = list(dict.fromkeys("dmis" if name == "dmi" else name for name in names))
-    for name in names or [""]:
-        if name not in _ENDINGS:
-            raise DesignError(f"format {name!r} is not known. {suggestion(name, _ENDINGS)}")
-    return names
 
 
 def _reach(piece: Workpiece, nominals: Nominals, radius: float | None) -> tuple[int, list[str]]:

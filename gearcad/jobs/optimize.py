@@ -11,8 +11,9 @@ from typing import Any, cast
 import numpy as np
 
 from gearcad.base.arrays import Floats
-from gearcad.base.errors import DesignError, suggestion
+from gearcad.base.errors import DesignError, shown
 from gearcad.base.files import staged
+from gearcad.base.options import choices, counted
 from gearcad.contact import cycle
 from gearcad.contact.engagement import Engagement, engage
 from gearcad.contact.front import Search, score, unbeaten
@@ -23,7 +24,6 @@ from gearcad.flanks.displacement import Displacement
 from gearcad.flanks.modification import FlankModification
 from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.design import Design
-from gearcad.gears.keys import shown
 from gearcad.gears.loading import from_keys
 from gearcad.jobs import meshed
 from gearcad.jobs.duty import Duty, duty_of
@@ -125,8 +125,8 @@ def optimize(
     _driver(design)
     names = _chosen("criteria", criteria, CRITERION_NAMES)
     varied = _chosen("vary", _usually_varied(design) if vary is None else vary, MODIFICATIONS)
-    budget = meshed.counted("budget", budget, 100, 1_000_000)
-    rng = np.random.default_rng(meshed.counted("seed", seed, 0, 2**63))
+    budget = counted("budget", budget, 100, 1_000_000)
+    rng = np.random.default_rng(counted("seed", seed, 0, 2**63))
     duty = duty_of(design, torque, min_torque, error_range, tilt_spread)
     elasticity = meshed.elasticity_of(stiffness, youngs_modulus, poisson_ratio)
     problem = _Problem(design, meshed.sides(pinion, flank)[0], duty, elasticity)
@@ -267,14 +267,8 @@ def _usually_varied(design: Design) -> list[str]:
 
 
 def _chosen(key: str, given: str | Iterable[str], known: Sequence[str]) -> list[str]:
-    """The known words that are given, in their own order. A hyphen is as good as an underscore."""
-    spellings = {name.replace("-", "_"): name for name in known}
-    words = given.split(",") if isinstance(given, str) else given
-    words = [str(word).strip().lower().replace("-", "_") for word in words if str(word).strip()]
-    for word in words or [""]:
-        if word not in spellings:
-            raise DesignError(f"{key} = {shown(word)} is not known. {suggestion(word, known)}")
-    return [name for spelling, name in spellings.items() if spelling in words]
+    """In the order of the known words, so that the order given does not change the search."""
+    return sorted(choices(key, given, known), key=known.index)
 
 
 def _figures(results: Floats) -> dict[str, float]:

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from gearcad.base.errors import DesignError, suggestion
+from gearcad.base.errors import DesignError
 from gearcad.base.files import staged
+from gearcad.base.options import choices
 from gearcad.gears.cylindrical import CylindricalGear
 from gearcad.gears.design import Design
 
@@ -26,7 +27,7 @@ def plot(
 
     Each picture is written as `png` and as `svg`; `gif` is the animation of a mesh.
     """
-    chosen = _format_names(formats)
+    chosen = choices("format", formats, FORMATS)
     stills = [each for each in chosen if each != "gif"]
     if not stills and len(design.members) == 1:
         raise DesignError("format gif animates a mesh, and this is one gear. Use png or svg.")
@@ -58,14 +59,3 @@ def _figures(scene: Scene) -> Iterator[tuple[str, Figure]]:
         for each in gear._constructions():
             profile = cast(CylindricalGear, gear).profile
             yield f"{stem}.{each.name}", construction_figure(stem, profile, each)
-
-
-def _format_names(formats: str | Iterable[str]) -> list[str]:
-    words = formats.split(",") if isinstance(formats, str) else formats
-    names = list(dict.fromkeys(word.strip().lower().lstrip(".") for word in words if word.strip()))
-    if not names:
-        raise DesignError(f"format is empty. Name one or more of {', '.join(FORMATS)}.")
-    for name in names:
-        if name not in FORMATS:
-            raise DesignError(f"format {name!r} is not known. {suggestion(name, FORMATS)}")
-    return names

@@ -18,11 +18,6 @@ _FLAT = 1e-6
 _USE_STEP = "Write its STEP file with `gearcad build`, and mesh that, for instance with Gmsh."
 
 
-def body_radius(surface: Surface) -> float:
-    """The plain cylinder at which meshes end: the bore, zero without one, or a ring's rim."""
-    return surface.mount_radius
-
-
 def first_run(surface: Surface) -> Surface:
     """The teeth up to a center gap, if there is one."""
     return replace(surface, bands=surface.runs[0], gap=None) if surface.gap else surface

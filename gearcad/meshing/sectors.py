@@ -16,7 +16,7 @@ from gearcad.base.arrays import Floats, Ints, Points, polar_angle, turned, unit
 from gearcad.meshing.boundary import Contour, Side, arc, line, split
 from gearcad.meshing.elements import Mesh
 from gearcad.meshing.region import estimate, fill
-from gearcad.meshing.section import Section, body_radius
+from gearcad.meshing.section import Section
 from gearcad.meshing.steps import Refinement, StepFunction
 
 FILLET_MODULES, SOLID_FILLET_MODULES = 0.06, 0.09
@@ -97,7 +97,7 @@ class Sectors:
 
     @property
     def _body_radius(self) -> float:
-        return body_radius(self.section.surface)
+        return self.section.surface.mount_radius
 
     @cached_property
     def _held_radius(self) -> float:

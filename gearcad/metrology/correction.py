@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gearcad.base.arrays import Floats
-from gearcad.base.errors import DesignError, suggestion
+from gearcad.base.options import choices
 from gearcad.metrology.machining import Machining, Setting
 from gearcad.metrology.topography import Topography, mean_of
 
@@ -33,17 +33,12 @@ class Correction:
 
 def chosen_settings(machining: Machining, adjust: str | Iterable[str]) -> list[Setting]:
     """By name, or by group: `machine`, `cutter` or `all`. `tilt` means that of both flanks."""
-    words = adjust.split(",") if isinstance(adjust, str) else adjust
 
     def names(setting: Setting) -> set[str]:
         bare = setting.name.removeprefix("concave").removeprefix("convex").lstrip("._")
         return {"all", setting.group, setting.name, bare}
 
-    wanted = [word.strip().lower() for word in words] or [""]
-    known = set().union(*map(names, machining.settings))
-    for word in wanted:
-        if word not in known:
-            raise DesignError(f"adjust = {word!r} is no setting here. {suggestion(word, known)}")
+    wanted = choices("adjust", adjust, sorted(set().union(*map(names, machining.settings))))
     return [setting for setting in machining.settings if names(setting) & set(wanted)]
 
 

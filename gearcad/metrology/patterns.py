@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from gearcad.base.arrays import Floats, Points
-from gearcad.base.errors import DesignError, suggestion
+from gearcad.base.errors import DesignError
+from gearcad.base.options import choices
 from gearcad.metrology.chart import Range
 from gearcad.metrology.nominal import Pattern, beside_ridge, grid_circles
 from gearcad.metrology.plan import Plan, Stretch
@@ -33,13 +34,7 @@ def patterns_for(
     grid: str | Sequence[int],
     trace_points: int,
 ) -> list[Pattern]:
-    words = names.split(",") if isinstance(names, str) else names
-    chosen = list(dict.fromkeys(word.strip().lower() for word in words))
-    for name in chosen or [""]:
-        if name not in (*PATTERNS, STANDARD):
-            raise DesignError(
-                f"pattern = {name!r} is not known. {suggestion(name, (*PATTERNS, STANDARD))}"
-            )
+    chosen = choices("pattern", names, (*PATTERNS, STANDARD))
     if trace_points < 3:
         raise DesignError(f"trace_points = {trace_points} is too few. Give 3 or more.")
     count = piece.surface.teeth

@@ -27,22 +27,26 @@ def wheel_pose(wheel: Profile, center_distance: float) -> tuple[float, float]:
 
 def tip_interference(gear: Profile, mate: Profile, center_distance: float) -> Interference:
     """How deep the tip corners of `mate` go into `gear`. Either may be the ring."""
+    path = _corner_paths(gear, mate, center_distance)
+    return deepest(path, gear.points(_POINTS_PER_SEGMENT), gear.teeth, gear.internal)
+
+
+def deepest(points: Points, outline: Points, teeth: int, internal: bool) -> Interference:
+    """How far any of the points lies inside the section that has this outline over each pitch."""
     import shapely
 
-    path = _corner_paths(gear, mate, center_distance)
-    pitch = 2 * np.pi / gear.teeth
-    path = turned(path, -pitch * np.round(polar_angle(path) / pitch))
-    outline = turned(gear.points(_POINTS_PER_SEGMENT), np.array([[-pitch], [0.0], [pitch]]))
-    teeth = outline.reshape(-1, 2)
+    pitch = 2 * np.pi / teeth
+    middle = polar_angle(outline[0]) + pitch / 2
+    points = turned(points[:, :2], -pitch * np.round((polar_angle(points) - middle) / pitch))
+    three = turned(outline[:, :2], np.array([[-pitch], [0.0], [pitch]])).reshape(-1, 2)
     # The three teeth are closed into a region through the axis, or far outside a ring.
-    angles = np.unwrap(polar_angle(teeth))
-    back = turned(np.array([4 * gear.radii[0], 0.0]), np.linspace(angles[-1], angles[0], 9))
-    region = shapely.Polygon(np.concatenate([teeth, back if gear.internal else [[0.0, 0.0]]]))
+    far = turned(4 * three[0], np.linspace(3 * pitch, 0, 9))
+    region = shapely.Polygon(np.concatenate([three, far if internal else [[0.0, 0.0]]]))
     shapely.prepare(region)
-    inside = path[shapely.contains_xy(region, path[:, 0], path[:, 1])]
+    inside = points[shapely.contains_xy(region, points[:, 0], points[:, 1])]
     if not len(inside):
         return Interference(0.0, 0.0)
-    depths = shapely.distance(shapely.points(inside), shapely.LineString(teeth))
+    depths = shapely.distance(shapely.points(inside), shapely.LineString(three))
     return Interference(float(depths.max()), 2 * float(polar_radius(inside[depths.argmax()])))
 
 

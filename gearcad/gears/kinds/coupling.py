@@ -8,13 +8,12 @@ from typing import Any, cast
 import numpy as np
 
 from gearcad.base.arrays import Matrix, translation
-from gearcad.base.errors import DesignError
+from gearcad.base.errors import DesignError, shown
 from gearcad.flanks.conjugate import lowest_exact_radius
 from gearcad.flanks.displacement import Displacement
 from gearcad.flanks.play import Play
 from gearcad.flanks.surface import Member
 from gearcad.gears.gearset import GearSet, Layout
-from gearcad.gears.keys import shown
 from gearcad.gears.kinds.involute import InvoluteGear
 from gearcad.gears.pair import tips_dig_in
 from gearcad.gears.sleeve import Sleeve

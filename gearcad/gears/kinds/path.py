@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from gearcad.base.errors import DesignError
-from gearcad.gears.keys import Number, shown
+from gearcad.base.errors import DesignError, shown
+from gearcad.gears.keys import Number
 from gearcad.gears.path_gear import ContactPathGear
 from gearcad.gears.path_pair import ContactPathPair
 from gearcad.planar.path import Branch, PolynomialBranch

@@ -8,13 +8,13 @@ import numpy as np
 from pydantic import Field
 
 from gearcad.base.arrays import rotation, translation
-from gearcad.base.errors import DesignError
+from gearcad.base.errors import DesignError, shown
 from gearcad.base.limits import LOW_CONTACT_RATIO, MAX_TEETH, MIN_EDGE, THINNEST_WALL
 from gearcad.flanks.rack import rack_surface
 from gearcad.flanks.surface import Member, Surface
 from gearcad.flanks.sweep import Lead
 from gearcad.gears.gearset import GearSet, Layout
-from gearcad.gears.keys import Count, Number, Size, shown
+from gearcad.gears.keys import Count, Number, Size
 from gearcad.gears.kinds.involute import InvoluteGear
 from gearcad.gears.rack_keys import BasicRackKeys
 from gearcad.gears.size import SizeKeys

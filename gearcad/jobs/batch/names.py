@@ -4,8 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from gearcad.base.errors import DesignError
-from gearcad.gears.keys import shown
+from gearcad.base.errors import DesignError, shown
 
 MAX_NAME_BYTES = 200
 """File systems allow 255, and the part and the suffix are still to come."""

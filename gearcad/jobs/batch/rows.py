@@ -6,9 +6,9 @@ from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import Any
 
-from gearcad.base.errors import DesignError
+from gearcad.base.errors import DesignError, shown
 from gearcad.base.tables import Table, open_table
-from gearcad.gears.keys import merged, shown
+from gearcad.gears.keys import merged
 from gearcad.gears.loading import nested, parse_value
 from gearcad.jobs.batch.names import check_name, folded
 
