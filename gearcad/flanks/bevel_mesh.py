@@ -136,7 +136,7 @@ def _tip_room(tips: Points, mate: BevelTooth) -> tuple[float, float]:
     tips, v, height = _among_teeth(tips, mate)
     clearance = height - mate.root_height(v).max(axis=0)
     dig = max(_dig(tips, v, height, mate, side) for side in mate.sides.values())
-    return float(clearance.min(initial=mate.blank.depth(0.5))), dig
+    return float(clearance.min(initial=float(mate.blank.depth(0.5)))), dig
 
 
 def _dig(tips: Points, v: Floats, height: Floats, mate: BevelTooth, side: MilledSide) -> float:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gearcad.base.arrays import Bools, Floats, Matrix, Points, translation, unit, vectors
+from gearcad.base.limits import MIN_EDGE
 from gearcad.flanks.carriers import Plane
 from gearcad.flanks.cuts import Slot
 from gearcad.flanks.patch import Patch
@@ -99,10 +100,19 @@ def rack_surface(
     flank = next(segment for segment in segments if segment.role == "flank")
     form, tip = sorted(flank.corners[::2, 0].tolist())
     spare = 1 + math.ceil(abs(lead.twist_rate) * width / 2 / pitch)
-    start, end, far = -pitch / 2, (teeth - 0.5) * pitch, (2 * spare + 2) * pitch
+    corners = np.array([each.corners[0, 1] + y for each in segments for y, _ in offsets])
+    start = _clear_of(corners, pitch, 1.5 * MIN_EDGE * max(1.0, abs(lead.twist_rate)))
+    end, far = start + teeth * pitch, (2 * spare + 2) * pitch
     cuts = tuple(
         Slot("end", (back - 1, low, -1.0), (tip + 1, high, width + 1))
         for low, high in ((start - far, start), (end, end + far))
     )
     zone, body = Rectangle(form, tip, width), ((back, 0.0), (back, width))
     return RackSurface(teeth, bands, zone, body, cuts=cuts, pitch=pitch, spare=spare)
+
+
+def _clear_of(corners: Floats, pitch: float, clearance: float) -> float:
+    """The y nearest to the middle of a space at which a cut leaves no sliver beside a corner."""
+    places = -pitch / 2 + clearance / 2 * np.array(sorted(range(-20, 21), key=abs))
+    distances = np.abs((corners - places[:, None] + pitch / 2) % pitch - pitch / 2)
+    return float(places[((distances > clearance) | (distances < 1e-9)).all(axis=1).argmax()])

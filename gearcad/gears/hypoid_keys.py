@@ -16,7 +16,7 @@ Distance = Annotated[Number, Field(ge=-1e5, le=1e5)]
 Angle = Annotated[Number, Field(ge=-360, le=360)]
 ConeAngle = Annotated[Number, Field(gt=0, lt=90)]
 BladeAngle = Annotated[Number, Field(ge=2, le=50)]
-EdgeRadius = Annotated[Number, Field(ge=0.01, le=1000)]
+EdgeRadius = Annotated[Number, Field(ge=0.004, le=1000)]
 
 _WALL = 5 * MIN_EDGE
 _STEEPEST_TAPER = 45

@@ -42,13 +42,15 @@ def cut(
         for each, tool in zip(cuts, tools, strict=True)
         for face in _parts(tool, TopAbs_FACE)
     ]
-    sources, names = TopTools_IndexedMapOfShape(), {}
+    sources, names, touched = TopTools_IndexedMapOfShape(), {}, set()
     for name, face in (*faces, *of_tools):
         changed = operation.Modified(face)
+        if not changed.IsEmpty():
+            touched.add(name)
         for piece in [face] if changed.IsEmpty() else changed:
             names[sources.Add(piece)] = name
     named = [(names[sources.FindIndex(face)], face) for face in _parts(solids[0], TopAbs_FACE)]
-    _check_edges([each for each in named if each[0] in {cut.name for cut in cuts}])
+    _check_edges([each for each in named if each[0] in touched])
     return TopoDS.Solid_s(solids[0]), named, ShapeAnalysis_ShapeTolerance().Tolerance(solids[0], 1)
 
 
@@ -108,8 +110,8 @@ def _check_edges(faces: list[NamedFace]) -> None:
             size = GCPnts_AbscissaPoint.Length_s(BRepAdaptor_Curve(TopoDS.Edge_s(edge)))
             if size < MIN_EDGE:
                 raise DesignError(
-                    f"The {name} just grazes a corner, and leaves an edge of {1000 * size:.2f} µm "
-                    "that CAD programs cannot keep. Change its size, or face_width, by 0.02 mm."
+                    f"A cut just grazes a corner of the {name}, and leaves an edge of "
+                    f"{1000 * size:.2f} µm that CAD programs cannot keep. Change a size by 0.02 mm."
                 )
 
 

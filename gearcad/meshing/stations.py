@@ -27,10 +27,10 @@ def pitch_grid(bands: Sequence[Sequence[Patch]], tolerance: float, most: int) ->
             for band, v in zip(bands, along_v, strict=True)
         ]
         demands = [[_demands(grid, tolerance) for grid in band] for band in halved]
-        by_u = [
+        by_u: list[Floats] = [
             np.max([each[0] for each in column], axis=0) for column in zip(*demands, strict=True)
         ]
-        by_v = [np.max([each[1] for each in band], axis=0) for band in demands]
+        by_v: list[Floats] = [np.max([each[1] for each in band], axis=0) for band in demands]
         if not first and max(each.max() for each in (*by_u, *by_v)) <= 1:
             rows = [np.concatenate([grid[:-1:2, ::2] for grid in band]) for band in halved]
             return np.concatenate([*(row[:, :-1] for row in rows), rows[-1][:, -1:]], axis=1)

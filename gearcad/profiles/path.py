@@ -209,7 +209,7 @@ class PathTooth:
         if not self.internal:
             along = flank.branch.rack(samples)[:, 0]
             room = math.pi / self.teeth - flank.start - along / self.pitch_radius
-        return float(self.root.depth(samples[room >= 0].max(initial=0.0)))
+        return float(self.root.depth(np.array(samples[room >= 0].max(initial=0.0))))
 
     def profile(self, tip_side: list[Segment], root_side: list[Segment]) -> Profile:
         """From the two sides of the pitch circle, each from the outside inward."""

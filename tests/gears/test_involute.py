@@ -213,6 +213,16 @@ def test_the_advice_on_pointed_teeth_works():
     assert InvoluteGear(**keys, tip_diameter=27.74).dimensions["tip_thickness"] > 0
 
 
+def test_the_advice_on_a_rings_closed_spaces_works():
+    keys = {**SPUR, "teeth": 40, "internal": True, "pressure_angle": 32}
+    with pytest.raises(DesignError, match="set dedendum under") as error:
+        InvoluteGear(**keys)
+    deepest = float(str(error.value).split()[-1].rstrip("."))
+    assert InvoluteGear(**keys, dedendum=deepest).surface.internal
+    with pytest.raises(DesignError, match="closes"):
+        InvoluteGear(**keys, dedendum=deepest + 0.01)
+
+
 def test_designs_are_immutable_and_copies_are_built_afresh():
     gear = InvoluteGear(**SPUR)
     with pytest.raises(ValidationError):

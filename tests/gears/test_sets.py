@@ -56,6 +56,16 @@ def test_racks_are_sound(keys, tmp_path):
     assert kinds.count("PLANE") > len(kinds) / 2
 
 
+@pytest.mark.parametrize("miss", [-0.0018, 0, 0.0004])
+def test_an_end_that_grazes_a_tips_corner_leaves_no_sliver(miss, tmp_path):
+    plain = Rack(**RACK, helix_angle=15)
+    corner = plain.dimensions["tip_thickness"] / 2 / np.cos(np.radians(15))
+    slant = plain.dimensions["transverse_pitch"] / 2 - corner + miss
+    rack = plain.replace(face_width=2 * slant / np.tan(np.radians(15)))
+    _, mesh = assert_sound(rack, tmp_path)
+    assert mesh.extents[1] == pytest.approx(rack.dimensions["length"], abs=1e-4)
+
+
 @pytest.mark.parametrize(
     "helix", [{}, {"helix_angle": 20}, {"helix_angle": -30, "herringbone": True}], ids=str
 )

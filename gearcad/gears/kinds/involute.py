@@ -20,7 +20,7 @@ from gearcad.gears.gauged import GaugedGear
 from gearcad.gears.keys import Length, Number
 from gearcad.gears.rack_keys import BasicRackKeys
 from gearcad.profiles.construction import Construction
-from gearcad.profiles.involute import InvoluteTooth
+from gearcad.profiles.involute import InvoluteTooth, inverse_involute
 from gearcad.profiles.involute_rack import generating_rack
 from gearcad.profiles.profile import Profile
 
@@ -128,12 +128,24 @@ class InvoluteGear(BasicRackKeys, GaugedGear):
     def _fitting_root_radius(self, tooth: InvoluteTooth) -> float:
         largest = tooth.largest_root_radius()
         if self.internal and largest < 0:
-            raise DesignError(
-                f"{self._culprit('pressure_angle')} closes the ring's spaces before the root, at "
-                f"diameter {2 * tooth.root_circle_radius:.3f}. Lower pressure_angle, dedendum "
-                "or profile_shift."
-            )
+            raise self._closed_spaces(tooth)
         return self._root_radius_within(largest, refuse=not self.internal)
+
+    def _closed_spaces(self, tooth: InvoluteTooth) -> DesignError:
+        key = (
+            "dedendum"
+            if self._stated.keys() & {"dedendum", "pressure_angle"} == {"dedendum"}
+            else "pressure_angle"
+        )
+        advice = "Lower pressure_angle, or use more teeth"
+        if tooth.flank.start > 0:
+            meeting = tooth.base_radius / math.cos(inverse_involute(tooth.flank.start))
+            deepest = tooth.dedendum - (tooth.root_circle_radius - meeting) / self.module
+            advice += f", or set dedendum under {math.floor(100 * deepest) / 100:g}" * (deepest > 0)
+        return DesignError(
+            f"{key} = {getattr(self, key):g} closes the ring's spaces before the root, at diameter "
+            f"{2 * tooth.root_circle_radius:.3f}. {advice}."
+        )
 
     def _culprit(self, usual: str) -> str:
         """The stated key that most likely spoils the tooth, with its value."""
