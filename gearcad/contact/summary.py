@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gearcad.base.arrays import Floats, Ints
+from gearcad.base.arrays import Floats
 from gearcad.contact.cycle import Cycle, Rolling
 from gearcad.contact.unloaded import MARKING_COMPOUND
 
@@ -89,9 +89,9 @@ def backlash(cycle: Cycle) -> Floats:
     return cycle.free_turn * (cycle.drive.arms.normal + cycle.coast.arms.normal) / 2
 
 
-def teeth_carrying(cycle: Cycle) -> Ints:
+def teeth_carrying(cycle: Cycle) -> Floats:
     assert cycle.load
-    return (cycle.load.force > 0).sum(axis=1)
+    return (cycle.load.force > 0).sum(axis=1, dtype=np.float64)
 
 
 def _error(rolling: Rolling, lead: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Where a pitch needs vertices, for flat triangles between them to stay within a tolerance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -27,10 +27,8 @@ def pitch_grid(bands: Sequence[Sequence[Patch]], tolerance: float, most: int) ->
             for band, v in zip(bands, along_v, strict=True)
         ]
         demands = [[_demands(grid, tolerance) for grid in band] for band in halved]
-        by_u: list[Floats] = [
-            np.max([each[0] for each in column], axis=0) for column in zip(*demands, strict=True)
-        ]
-        by_v: list[Floats] = [np.max([each[1] for each in band], axis=0) for band in demands]
+        by_u = [_most(each[0] for each in column) for column in zip(*demands, strict=True)]
+        by_v = [_most(each[1] for each in band) for band in demands]
         if not first and max(each.max() for each in (*by_u, *by_v)) <= 1:
             rows = [np.concatenate([grid[:-1:2, ::2] for grid in band]) for band in halved]
             return np.concatenate([*(row[:, :-1] for row in rows), rows[-1][:, -1:]], axis=1)
@@ -38,6 +36,10 @@ def pitch_grid(bands: Sequence[Sequence[Patch]], tolerance: float, most: int) ->
         along_v = [_spaced(*each, first) for each in zip(along_v, by_v, strict=True)]
         first = False
     return None
+
+
+def _most(demands: Iterable[Floats]) -> Floats:
+    return np.stack(list(demands)).max(axis=0)
 
 
 def _halved(stations: Floats) -> Floats:

@@ -146,10 +146,26 @@ def test_a_planetary_assembly_holds_every_planet(tmp_path):
     assert len(read_step(tmp_path / "planetary.step")) == 5
 
 
-@pytest.mark.parametrize("template", ["planetary", "rack-and-pinion"])
 @pytest.mark.parametrize(
-    "command", [["plot"], ["contact"], ["fem", "--torque", "10"], ["nominal"]], ids=str
+    ("template", "command"),
+    [
+        ("planetary", ["plot", "--format", "png"]),
+        ("planetary", ["nominal"]),
+        ("rack-and-pinion", ["plot", "--format", "png"]),
+        ("rack-and-pinion", ["contact", "--no-pictures"]),
+        ("rack-and-pinion", ["fem", "--torque", "10", "--model", "plane"]),
+        ("rack-and-pinion", ["nominal"]),
+    ],
+    ids=str,
 )
-def test_other_commands_work_or_say_why_not(template, command, tmp_path):
-    result = run(command[0], TEMPLATES / f"{template}.toml", *command[1:], "--out", tmp_path)
-    assert result.exit_code in (0, 2), result.output
+def test_other_commands_take_sets(template, command, tmp_path):
+    design = TEMPLATES / f"{template}.toml"
+    files = run_json(command[0], design, *command[1:], "--out", tmp_path)["files"]
+    assert files and set(files) == set(map(str, tmp_path.iterdir()))
+
+
+@pytest.mark.parametrize("command", ["contact", "fem"])
+def test_a_planetary_set_is_simulated_one_mesh_at_a_time(command, tmp_path):
+    result = run(command, TEMPLATES / "planetary.toml", "--torque", "10", "--out", tmp_path)
+    assert result.exit_code == 2
+    assert "one mesh as a pair" in result.stderr

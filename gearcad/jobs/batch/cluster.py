@@ -123,7 +123,8 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise DesignError(
-            'scheduler needs Dask, which is not installed. Run: pip install "dask[distributed]"'
+            "scheduler needs Dask, which comes with the extra gearcad[cluster]. In a checkout, "
+            'run: python -m pip install ".[cluster]"'
         ) from None
     try:
         # In a thread, since a notebook has an event loop running in this one.
