@@ -11,6 +11,7 @@ from OCP.gp import gp_Pnt
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.Interface import Interface_Static
 from OCP.Message import Message, Message_Gravity
+from OCP.StepBasic import StepBasic_ApplicationContext
 from OCP.STEPCAFControl import STEPCAFControl_Controller, STEPCAFControl_Writer
 from OCP.STEPConstruct import STEPConstruct
 from OCP.STEPControl import STEPControl_Writer
@@ -39,6 +40,7 @@ def write_step(
         writer = STEPCAFControl_Writer()
         for mode in ("Color", "Layer", "DimTol", "Material", "SHUO"):
             getattr(writer, f"Set{mode}Mode")(False)
+        _skip_entity_check(writer.ChangeWriter())
         if not writer.Transfer(document):
             raise RuntimeError("OpenCascade could not translate the solid to STEP")
         finder = writer.ChangeWriter().WS().TransferWriter().FinderProcess()
@@ -58,6 +60,16 @@ def save(writer: STEPControl_Writer, path: Path, timestamp: str) -> None:
     header.SetOriginatingSystem(TCollection_HAsciiString("gearcad"))
     if writer.Write(str(path)) != IFSelect_RetDone:
         raise OSError(f"OpenCascade could not write {path.name}")
+
+
+def _skip_entity_check(writer: STEPControl_Writer) -> None:
+    """A writer checks its entities once, in a time that grows with the square of an end face's
+    edges, and ignores the result. Spent on a model of one entity, that check costs nothing.
+    """
+    model = writer.Model()
+    model.AddEntity(StepBasic_ApplicationContext())
+    writer.WS().ComputeGraph(True)
+    model.ClearEntities()
 
 
 def _number_members(writer: STEPCAFControl_Writer) -> None:
