@@ -17,3 +17,18 @@ def stress(tmp_path):
         return gearcad.stress(design, torque, tmp_path, **{"pictures": False, **options})
 
     return call
+
+
+@pytest.fixture
+def gmsh():
+    """Gmsh, started and silent. Its wheel needs system libraries, and the test skips without."""
+    try:
+        import gmsh
+    except OSError as error:
+        pytest.skip(f"Gmsh cannot be loaded: {error}")
+    gmsh.initialize(interruptible=False)
+    gmsh.option.setNumber("General.Terminal", 0)
+    gmsh.logger.start()
+    yield gmsh
+    gmsh.logger.stop()
+    gmsh.finalize()

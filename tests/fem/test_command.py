@@ -2,7 +2,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import gmsh
 import meshio
 import numpy as np
 import pytest
@@ -44,7 +43,7 @@ def test_the_table_sets_the_formulas_beside_the_results(tmp_path):
 
 
 @pytest.mark.parametrize(("model", "cell"), [("plane", "triangle6"), ("solid", "tetra10")])
-def test_every_format_holds_the_same_mesh(fem, model, cell):
+def test_every_format_holds_the_same_mesh(fem, gmsh, model, cell):
     result = fem(SPUR, "--model", model, "--teeth", 1, "--size", 0.5, "--format", "gmsh,nastran")
     deck, *others = (meshio.read(file) for file in result["files"])
     assert {"LEFT_FLANKS", "RIGHT_FILLETS", "BORE", "HELD"} <= deck.point_sets.keys()
@@ -53,19 +52,14 @@ def test_every_format_holds_the_same_mesh(fem, model, cell):
         assert np.array_equal(mesh.cells_dict[cell], deck.cells_dict[cell])
     assert "CTETRA_" not in Path(result["files"][3]).read_text()
 
-    gmsh.initialize(interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
-        names = []
-        for file in result["files"][2:]:
-            gmsh.open(file)
-            elements = gmsh.model.mesh.getElements(deck.points.shape[1])[1][0]
-            assert len(elements) == result["elements"]
-            assert gmsh.model.mesh.getElementQualities(elements, "minSJ").min() > 0
-            names += [gmsh.model.getPhysicalName(*each) for each in gmsh.model.getPhysicalGroups()]
-        assert {"gear", "bore", "left_fillets", "right_flanks"} <= set(names)
-    finally:
-        gmsh.finalize()
+    names = []
+    for file in result["files"][2:]:
+        gmsh.open(file)
+        elements = gmsh.model.mesh.getElements(deck.points.shape[1])[1][0]
+        assert len(elements) == result["elements"]
+        assert gmsh.model.mesh.getElementQualities(elements, "minSJ").min() > 0
+        names += [gmsh.model.getPhysicalName(*each) for each in gmsh.model.getPhysicalGroups()]
+    assert {"gear", "bore", "left_fillets", "right_flanks"} <= set(names)
 
 
 @pytest.mark.parametrize("model", ["plane", "solid"])

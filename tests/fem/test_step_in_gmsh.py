@@ -1,6 +1,5 @@
 """Gmsh meshes our STEP files as they are, with its healing off, as it is by default."""
 
-import gmsh
 import pytest
 
 import gearcad
@@ -8,17 +7,6 @@ from gearcad.flanks.mass import mass_of
 from tests.support import TEMPLATES
 
 
-@pytest.fixture
-def session():
-    gmsh.initialize(interruptible=False)
-    gmsh.option.setNumber("General.Terminal", 0)
-    gmsh.logger.start()
-    yield
-    gmsh.logger.stop()
-    gmsh.finalize()
-
-
-@pytest.mark.usefixtures("session")
 @pytest.mark.parametrize(
     ("template", "part", "changes"),
     [
@@ -30,7 +18,7 @@ def session():
         ("coupling", "sleeve", {"teeth": 20, "sleeve.face_width": 10, "sleeve.bore": 36}),
     ],
 )
-def test_gmsh_fills_the_solid_with_tetrahedra(tmp_path, template, part, changes):
+def test_gmsh_fills_the_solid_with_tetrahedra(gmsh, tmp_path, template, part, changes):
     gear = gearcad.load(TEMPLATES / f"{template}.toml", changes).parts[part]
     gmsh.open(str(gear.export(tmp_path / "gear.step")))
     gmsh.option.setNumber("Mesh.MeshSizeMax", 0.7 * gear.module)
