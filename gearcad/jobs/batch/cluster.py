@@ -23,6 +23,7 @@ NO_WORKER_SECONDS = 60
 """How long a cluster may have no worker: time for one to restart or to be scaled up."""
 _SILENCE_SECONDS = 60
 _POLL_SECONDS = 1
+_KILLED = Outcome("Every Dask worker that took it died. Run again to retry it.")
 
 _own = threading.local()
 
@@ -42,7 +43,22 @@ class Cluster:
             raise
 
     def run(self, orders: Iterable[Order], scratch: Path) -> Iterator[Built]:
-        """The rows as they finish. Few are sent ahead, so that results pile up nowhere."""
+        """The rows as they finish.
+
+        When a worker dies, Dask also blames the rows that were waiting on it. So each row that it
+        gives up on is tried once more, alone, after the others.
+        """
+        suspects = []
+        for order, outcome, files in self._together(orders, scratch):
+            if outcome is _KILLED:
+                suspects.append(order)
+            else:
+                yield order, outcome, files
+        for order in suspects:
+            yield from self._together([order], scratch)
+
+    def _together(self, orders: Iterable[Order], scratch: Path) -> Iterator[Built]:
+        """Few rows are sent ahead, so that results pile up nowhere."""
         from distributed import wait
 
         waiting = iter(orders)
@@ -90,7 +106,7 @@ class Cluster:
         if isinstance(error, DesignError):
             raise error
         if isinstance(error, KilledWorker):
-            return Outcome("Every Dask worker that took it died. Run again to retry it."), {}
+            return _KILLED, {}
         return Outcome(f"Its Dask worker failed: {type(error).__name__}: {error}"), {}
 
     def _check_versions(self) -> None:

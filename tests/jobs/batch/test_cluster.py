@@ -76,6 +76,13 @@ def test_a_mishap_costs_only_its_row_and_nothing_piles_up(stand_in):
     assert max(held) <= 8
 
 
+def test_a_row_that_waits_on_a_dying_worker_is_still_built(stand_in):
+    with local_cluster(1) as started:
+        path, address = table("fatal", "a", "b", "c"), started.scheduler_address
+        result = gearcad.batch(path, formats="step", scheduler=address, workers=4)
+    assert statuses(result) == {"fatal": "failed", "a": "built", "b": "built", "c": "built"}
+
+
 def test_a_scheduler_that_goes_away(stand_in):
     with local_cluster(1) as started, pytest.raises(gearcad.DesignError, match="was lost"):
         gearcad.batch(
